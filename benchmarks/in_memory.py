@@ -4,8 +4,8 @@ import time
 from statistics import median
 
 import microsim
-from microsim.simulation.people import People
-from microsim.simulation.simulator import Run, Simulator
+from microsim.study.people import People
+from microsim.study.simulator import Run, Simulator
 
 PEOPLE = 1_000_000
 

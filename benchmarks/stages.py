@@ -13,9 +13,9 @@ from typing import Any
 
 from microsim.cli import app
 from microsim.population.synthetic import Generator
-from microsim.simulation import tables
-from microsim.simulation.engine import Engine
-from microsim.simulation.simulator import Simulator
+from microsim.study import tables
+from microsim.study.engine import Engine
+from microsim.study.simulator import Simulator
 
 
 def main() -> None:

@@ -8,21 +8,21 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from microsim.errors import InputError, InputWarning
-from microsim.version import __version__
+from microsim.base.errors import InputError, InputWarning
+from microsim.base.version import __version__
 
 if TYPE_CHECKING:
     from microsim.explanation import explain
-    from microsim.generation import generate
     from microsim.law import Assumptions, Reform, legislation
-    from microsim.pensions import liquidate
     from microsim.report.page import write_report
-    from microsim.simulation.in_memory import Simulation
-    from microsim.simulation.settings import Study
     from microsim.store.results import Results
-    from microsim.study import run
-    from microsim.sweeps.runner import sweep
-    from microsim.sweeps.settings import Sweep
+    from microsim.study.generation import generate
+    from microsim.study.in_memory import Simulation
+    from microsim.study.pensions import liquidate
+    from microsim.study.pipeline import run
+    from microsim.study.settings import Study
+    from microsim.study.sweeps.runner import sweep
+    from microsim.study.sweeps.settings import Sweep
 
 __all__ = [
     "Assumptions",
@@ -48,15 +48,15 @@ _HOMES = {
     "Assumptions": "law",
     "Reform": "law",
     "Results": "store.results",
-    "Simulation": "simulation.in_memory",
-    "Study": "simulation.settings",
-    "Sweep": "sweeps.settings",
+    "Simulation": "study.in_memory",
+    "Study": "study.settings",
+    "Sweep": "study.sweeps.settings",
     "explain": "explanation",
-    "generate": "generation",
+    "generate": "study.generation",
     "legislation": "law",
-    "liquidate": "pensions",
-    "run": "study",
-    "sweep": "sweeps.runner",
+    "liquidate": "study.pensions",
+    "run": "study.pipeline",
+    "sweep": "study.sweeps.runner",
     "write_report": "report.page",
 }
 

@@ -17,7 +17,7 @@ settings.load_profile("seeded")
 
 def pytest_collection_modifyitems(items):
     """One worker compiles the kernel for all, while the other compiles it with bounds checks."""
-    items.sort(key=lambda item: item.path.name not in ("test_bounds.py", "test_study.py"))
+    items.sort(key=lambda item: item.path.name not in ("test_bounds.py", "test_pipeline.py"))
 
 
 @pytest.fixture(scope="session")

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from microsim.jit import Array
+from microsim.compiled.jit import Array
 from microsim.law import Assumptions, legislation
 from microsim.law.catalogue import FIRST_YEAR
 from microsim.law.tables import compile_laws

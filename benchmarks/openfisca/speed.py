@@ -10,15 +10,15 @@ import polars as pl
 
 from benchmarks.openfisca.careers import Careers, ceilings
 from benchmarks.openfisca.environment import drive
-from microsim.jit import Array
+from microsim.compiled.jit import Array
 from microsim.law import Assumptions, legislation
 from microsim.law.catalogue import FIRST_MONTH, FIRST_YEAR
 from microsim.law.tables import Tables, compile_laws
 from microsim.liquidation.kernel import AT_FULL_RATE, Method
 from microsim.liquidation.segments import awards_of, one_law
-from microsim.pensions import read_people
 from microsim.population.blocks import Segment
 from microsim.population.packing import pack, strata, subset
+from microsim.study.pensions import read_people
 
 COHORT = 1955
 CLAIM_YEAR = 2018  # on 1 January, the only day whose parameters OpenFisca reads

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from microsim.actuarial.checks import require_between
-from microsim.errors import InputError, unknown
+from microsim.base.errors import InputError, unknown
 from microsim.population.categories import SEXES
 from microsim.population.life_table import AgeConvention, read_life_table
 

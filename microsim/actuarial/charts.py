@@ -6,7 +6,7 @@ import altair as alt
 import polars as pl
 
 from microsim.actuarial.cor import QUANTITIES
-from microsim.errors import InputError, unknown
+from microsim.base.errors import InputError, unknown
 
 Chart = alt.Chart | alt.LayerChart | alt.FacetChart | alt.ConcatChart
 

@@ -1,6 +1,6 @@
 """Range checks on the numbers that users give."""
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 
 
 def require_between(name: str, value: float, low: float, high: float) -> None:

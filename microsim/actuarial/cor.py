@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from microsim.errors import InputError, InputWarning, unknown
+from microsim.base.errors import InputError, InputWarning, unknown
 from microsim.tabular import Column, read_table
 
 Series = dict[str, np.ndarray]

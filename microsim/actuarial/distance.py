@@ -8,7 +8,7 @@ import polars as pl
 from microsim.actuarial.checks import require_between
 from microsim.actuarial.neutral import PAPER, NeutralBasis, neutral_rates
 from microsim.actuarial.scales import LAST_AGE, LAWS, scale, scale_parameters
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 
 START_AGES = (20, 25)
 

@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from microsim.actuarial.checks import require_between
-from microsim.errors import InputError, unknown
+from microsim.base.errors import InputError, unknown
 from microsim.population.categories import OCCUPATIONS, SEXES
 from microsim.population.mortality import (
     N_AGES,

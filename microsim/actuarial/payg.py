@@ -6,7 +6,7 @@ import warnings
 import polars as pl
 
 from microsim.actuarial.checks import require_between
-from microsim.errors import InputError, InputWarning
+from microsim.base.errors import InputError, InputWarning
 
 # In each identity, the product of the left names equals the product of the right ones.
 IDENTITIES = (

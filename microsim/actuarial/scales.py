@@ -8,7 +8,7 @@ from typing import Literal, get_type_hints
 import polars as pl
 
 from microsim.actuarial.checks import require_between
-from microsim.errors import InputError, unknown
+from microsim.base.errors import InputError, unknown
 from microsim.law import COHORTS, legislation
 
 Kind = Literal["decote", "total"]

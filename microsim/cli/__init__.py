@@ -11,10 +11,10 @@ from typing import Annotated
 
 import typer
 
+from microsim.base.errors import InputError
+from microsim.base.version import __version__
 from microsim.cli import actuarial, balance, explain, law, pensions, population, report, results, study, sweep
 from microsim.cli.output import say
-from microsim.errors import InputError
-from microsim.version import __version__
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False

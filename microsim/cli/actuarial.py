@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from typer import Option
 
+from microsim.base.errors import InputError
 from microsim.cli.output import Format, FormatOption, print_frame, say
-from microsim.errors import InputError
 
 ChartOption = Annotated[Path | None, Option(metavar="FILE", help="Also draw it: a .svg, .png or .html file.")]
 WageGrowth = Annotated[float, Option(help="Real growth of wages a year, and so of the reference wage.")]

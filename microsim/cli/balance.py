@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from microsim.base.errors import InputError
 from microsim.cli.actuarial import ChartOption
 from microsim.cli.output import Format, FormatOption, print_frame, say
-from microsim.errors import InputError
 
 if TYPE_CHECKING:
     from microsim.actuarial.cor import Target

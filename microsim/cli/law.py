@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from microsim.base.errors import InputError, unknown
 from microsim.cli.output import Format, FormatOption, print_frame, say
-from microsim.errors import InputError, unknown
 
 if TYPE_CHECKING:
     import polars as pl

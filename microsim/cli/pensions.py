@@ -31,7 +31,7 @@ def liquidate(
 
     Example: microsim liquidate persons.csv careers.csv --law 1993 --format csv
     """
-    from microsim import pensions
+    from microsim.study import pensions
 
     frame = pensions.liquidate(persons, careers, law, basic_only=basic_only, currency=currency.value)
     print_frame(frame, format, decimals=3)

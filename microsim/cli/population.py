@@ -7,10 +7,10 @@ from typing import Annotated, Any
 
 import typer
 
+from microsim.base.errors import InputError
 from microsim.cli.output import Format, FormatOption, print_frame, say
 from microsim.cli.results import DEFAULT_DATABASE, DatabaseOption
 from microsim.cli.study import parse_people
-from microsim.errors import InputError
 
 _PEOPLE_FOR_TOLERANCES = 1_000_000
 
@@ -38,11 +38,11 @@ def generate(
     from rich.console import Console
     from rich.progress import Progress
 
-    from microsim.generation import write_population
+    from microsim.base.settings import check
     from microsim.law import Assumptions
     from microsim.population.mortality import Mortality
     from microsim.population.synthetic import Generator, Synthetic
-    from microsim.settings import check
+    from microsim.study.generation import write_population
 
     population = check(Synthetic, {"people": parse_people(people)}, "generate")
     generator = Generator(population, Mortality(), Assumptions(), seed)

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from microsim.base.errors import InputError
 from microsim.cli.output import Format, FormatOption, print_frame, say
-from microsim.errors import InputError
 
 if TYPE_CHECKING:
     import polars as pl

@@ -8,8 +8,8 @@ from typing import Annotated, Literal
 
 import typer
 
+from microsim.base.errors import InputError
 from microsim.cli.output import Format, FormatOption, print_frame
-from microsim.errors import InputError
 
 PeopleOption = Annotated[
     str | None, typer.Option(metavar="N|all", help="People to generate; all is about 16 million.")
@@ -45,8 +45,8 @@ def run(
     """
     from microsim.cli.summary import effects, print_summary
     from microsim.report.page import check_target, write_report
-    from microsim.simulation.record import resolve_study
-    from microsim.study import run as run_study
+    from microsim.study.pipeline import run as run_study
+    from microsim.study.record import resolve_study
 
     resolved = resolve_study(study, parse_people(people), seed, reform or ())
     resolved = resolved.updated(summary_only=True) if summary_only else resolved

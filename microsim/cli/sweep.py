@@ -30,8 +30,8 @@ def sweep(
 
     Example: microsim sweep configs/sweeps/claim_age.toml
     """
-    from microsim.sweeps.runner import sweep as run_sweep
-    from microsim.sweeps.settings import Sweep
+    from microsim.study.sweeps.runner import sweep as run_sweep
+    from microsim.study.sweeps.settings import Sweep
 
     plan = Sweep.from_file(file)
     with progress_bar() as progress:

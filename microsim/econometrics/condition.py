@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 
 # A condition may come from someone else's study file: it sees the sample and nothing else.
 _SEALED: dict[str, str | bool | int | float | list[str]] = {

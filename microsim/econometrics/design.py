@@ -10,9 +10,9 @@ import patsy
 import polars as pl
 from scipy import sparse
 
+from microsim.base.errors import InputError, unknown
 from microsim.econometrics.formula import Term, Variable
 from microsim.econometrics.paper import REFERENCE_LEVELS
-from microsim.errors import InputError, unknown
 
 MAX_COEFFICIENTS = 1000
 BLOCK_ENTRIES = 2_000_000  # the most of a design that is ever dense at once

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 from threadpoolctl import threadpool_limits
 
+from microsim.base.errors import InputError, InputWarning
 from microsim.econometrics import paper
 from microsim.econometrics.cells import Cells
 from microsim.econometrics.design import Design, build_design
@@ -22,7 +23,6 @@ from microsim.econometrics.least_squares import (
 )
 from microsim.econometrics.model import Model, faults_in, model_rows, read_model
 from microsim.econometrics.quantiles import fit_quantile, fit_with_statsmodels, mean_loss
-from microsim.errors import InputError, InputWarning
 
 MIN_ROWS_PER_COEFFICIENT = 10
 MAX_STATSMODELS_ENTRIES = 30_000_000  # QuantReg holds several dense copies of the design

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from microsim.errors import InputError, unknown
+from microsim.base.errors import InputError, unknown
 
 MAX_TERMS = 200
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from microsim.jit import rule, stage
+from microsim.compiled.jit import rule, stage
 
 
 @stage

@@ -7,11 +7,11 @@ from typing import Annotated, Any, Literal
 import polars as pl
 from pydantic import Field, field_validator
 
+from microsim.base.errors import InputError
+from microsim.base.settings import Settings
 from microsim.econometrics import paper
 from microsim.econometrics.condition import rows_where
 from microsim.econometrics.formula import Term, Variable, parse_formula, parse_variable
-from microsim.errors import InputError
-from microsim.settings import Settings
 
 MIN_RESAMPLES = 39  # with fewer, no draw lies in a tail of 2.5 %
 TEXT_COLUMNS = ("legislation", "occupation", "department", "sex")

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from microsim.errors import InputError, unknown
+from microsim.base.errors import InputError, unknown
 
 FORMULA = "depart04 * report * decote + female + born_in_france + C(department)"
 QUANTILES = (0.01, 0.05, 0.10, 0.25, 0.50, 0.75, 0.90, 0.95, 0.99)

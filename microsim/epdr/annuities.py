@@ -6,8 +6,8 @@ An age is the one reached during the calendar year.
 
 import numpy as np
 
+from microsim.compiled.jit import Array
 from microsim.epdr.settings import Survey, Valuation
-from microsim.jit import Array
 from microsim.law.catalogue import FIRST_MONTH, FIRST_YEAR
 from microsim.law.economy import Floats
 from microsim.population.mortality import N_AGES, N_GROUPS

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from microsim.compiled.jit import Array, Record, lanewise, rule, shared_rule
 from microsim.epdr.streams import PARTIAL_SUMS
-from microsim.jit import Array, Record, lanewise, rule, shared_rule
 from microsim.liquidation.ledger import natural, year_of_row
 from microsim.population.blocks import FIRST_AGE, LANES, ROWS
 

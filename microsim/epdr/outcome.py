@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from microsim.compiled.jit import Record, rule
 from microsim.epdr.annuities import AGIRC, ARRCO, CIVIL, GENERAL, TIME
 from microsim.epdr.streams import Pensioner, at_survey, degressive_tier, level_of, pay
-from microsim.jit import Record, rule
 from microsim.liquidation.dossier import Dossier, quarters_by, rules_at
 from microsim.liquidation.money import rounded
 from microsim.population.blocks import ROWS, SEGMENT_PEOPLE

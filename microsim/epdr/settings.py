@@ -2,9 +2,9 @@
 
 from pydantic import Field
 
+from microsim.base.settings import Settings
 from microsim.law.catalogue import FIRST_YEAR, YEARS
 from microsim.population.mortality import Mortality
-from microsim.settings import Settings
 
 
 class Valuation(Settings):

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from microsim.compiled.jit import Record, rule
 from microsim.epdr.annuities import STREAMS, TIME
-from microsim.jit import Record, rule
 from microsim.law.tables import DEGRESSIVE_TIERS
 from microsim.population.mortality import N_AGES, N_GROUPS
 

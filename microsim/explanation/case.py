@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from microsim.compiled.jit import Array, Record
 from microsim.explanation.subject import Subject
-from microsim.jit import Array, Record
 from microsim.law import Law
 from microsim.law.tables import Tables
 from microsim.law.values import Values
 from microsim.liquidation.dossier import Dossier, open_dossier
 from microsim.liquidation.kernel import Method, Workspace, workspace
 from microsim.liquidation.segments import awards_of, one_law
-from microsim.simulation.claiming import chosen_runs, with_reference
-from microsim.simulation.simulator import Outcomes, Simulator
+from microsim.study.claiming import chosen_runs, with_reference
+from microsim.study.simulator import Outcomes, Simulator
 
 
 @dataclass(frozen=True)

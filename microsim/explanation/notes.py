@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
-from microsim.dates import first_day
+from microsim.base.dates import first_day
 from microsim.explanation.case import Case
 from microsim.explanation.subject import Subject
 from microsim.law.catalogue import ENACTED_UNTIL

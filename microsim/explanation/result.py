@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 import polars as pl
 
-from microsim.errors import InputWarning
+from microsim.base.errors import InputWarning
 from microsim.explanation.case import Case, cases_of
 from microsim.explanation.civil_service import civil_service_steps
 from microsim.explanation.complementary import complementary_steps
@@ -21,9 +21,9 @@ from microsim.explanation.subject import find_subject, laws_to_show, study_of
 from microsim.explanation.totals import epdr_steps, total_steps
 from microsim.explanation.years import career_of, years_of
 from microsim.law.resolve import LawLike
-from microsim.simulation import rows
-from microsim.simulation.settings import Study
 from microsim.store.results import Results
+from microsim.study import rows
+from microsim.study.settings import Study
 from microsim.tabular import Source
 
 _STEP_TYPES = dict.fromkeys(Step._fields, pl.String) | {"value": pl.Float64, "matters": pl.Boolean}

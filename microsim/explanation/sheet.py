@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from microsim.dates import first_day
+from microsim.base.dates import first_day
 from microsim.explanation.case import Case
 from microsim.law.describe import as_text
 from microsim.law.parameters import parameters

@@ -8,20 +8,20 @@ from typing import Literal, NamedTuple
 import numpy as np
 import polars as pl
 
-from microsim.errors import InputError, unknown
+from microsim.base.errors import InputError, unknown
 from microsim.explanation.page import fits_a_page
 from microsim.law import COHORTS, LEGISLATIONS, Law
 from microsim.law.economy import Floats
 from microsim.law.resolve import LawLike, resolve_law
-from microsim.pensions import read_people
 from microsim.population.blocks import Segment
 from microsim.population.mortality import death_probabilities
 from microsim.population.packing import subset
 from microsim.population.synthetic import Generator
-from microsim.simulation.people import Packer
-from microsim.simulation.record import resolve_study
-from microsim.simulation.settings import Study
 from microsim.store.results import Results
+from microsim.study.pensions import read_people
+from microsim.study.people import Packer
+from microsim.study.record import resolve_study
+from microsim.study.settings import Study
 from microsim.tabular import Source
 
 

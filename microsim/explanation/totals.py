@@ -5,7 +5,7 @@ from math import isnan
 
 from microsim.explanation.case import Case
 from microsim.explanation.sheet import Sheet, Step
-from microsim.simulation.settings import Study
+from microsim.study.settings import Study
 
 _SCHEMES = {
     "regime_general": "Régime général",

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microsim.jit import Array, stage
+from microsim.compiled.jit import Array, stage
 from microsim.law.tables import Tables
 from microsim.liquidation.kernel import Workspace
 from microsim.liquidation.reference_wage import KEY_BITS, tally_years

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
+from microsim.compiled.jit import Array
 from microsim.explanation.case import Case
 from microsim.explanation.wages import wages_by_year
-from microsim.jit import Array
 from microsim.law.catalogue import FIRST_YEAR
 from microsim.liquidation.dossier import days_by, in_month, row_and_months
 from microsim.population.blocks import FIRST_AGE, QUARTER_DAYS, ROWS, Segment

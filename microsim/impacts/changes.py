@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
+from microsim.compiled.jit import Array
 from microsim.impacts import sums as layout
 from microsim.impacts.totals import Totals, joined, ratio
-from microsim.jit import Array
 from microsim.population.categories import OCCUPATIONS
 
 DIMENSIONS = ("all", "sex", "cohort", "occupation", "career_length", "epdr_decile")

@@ -6,10 +6,10 @@ from math import factorial
 import numpy as np
 import polars as pl
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
+from microsim.compiled.jit import Array
 from microsim.impacts import sums as layout
 from microsim.impacts.totals import Totals, joined, ratio
-from microsim.jit import Array
 from microsim.law import Law
 
 MOST_MEASURES = 10

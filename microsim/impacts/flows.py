@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
+from microsim.compiled.jit import Array, Record
 from microsim.epdr.annuities import AGIRC, ARRCO, CIVIL, GENERAL, TIME
 from microsim.impacts.totals import Totals, joined
-from microsim.jit import Array, Record
 from microsim.law.catalogue import FIRST_YEAR, YEARS
 from microsim.law.economy import Floats
 from microsim.population.mortality import N_AGES

@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
+from microsim.compiled.jit import Array
 from microsim.impacts.sums import MEANS, MEASURES
 from microsim.impacts.totals import Totals, joined, ratio
-from microsim.jit import Array
 
 
 def _named(frame: pl.DataFrame, law: str) -> pl.DataFrame:

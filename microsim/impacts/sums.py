@@ -5,7 +5,7 @@ Only people with a pension count: under the law, or for a change under either of
 
 import numpy as np
 
-from microsim.jit import Array, Record, rule, stage
+from microsim.compiled.jit import Array, Record, rule, stage
 from microsim.population.categories import OCCUPATIONS
 
 # Histograms have bins of equal width in the square root of the amount, so finer for small amounts.

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from microsim.jit import Array
+from microsim.compiled.jit import Array
 from microsim.population.categories import SEXES
 
 Key = tuple[str, str]  # what is summed, and under which law or reform

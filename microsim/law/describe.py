@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from microsim.dates import first_day, format_age, month_of
-from microsim.errors import InputError, unknown
+from microsim.base.dates import first_day, format_age, month_of
+from microsim.base.errors import InputError, unknown
 from microsim.law.catalogue import COHORTS, ENACTED_UNTIL, FIRST_MONTH, LEGISLATIONS, MONTHS, SWITCHES
 from microsim.law.economy import Floats
 from microsim.law.laws import Law, legislation, switch

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
+from microsim.base.settings import Settings
 from microsim.law.catalogue import ENACTED_UNTIL, YEARS
 from microsim.law.parameters import FOLDER
-from microsim.settings import Settings
 
 Floats = NDArray[np.float64]
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import takewhile
 
-from microsim.dates import month_of
-from microsim.errors import InputError, unknown
+from microsim.base.dates import month_of
+from microsim.base.errors import InputError, unknown
 from microsim.law.catalogue import LEGISLATIONS, MONTHS, SWITCHES
 from microsim.law.economy import Assumptions
 from microsim.law.parameters import ALWAYS, NEVER, Version, parameters, parse_month

@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from microsim.dates import month_of
+from microsim.base.dates import month_of
 
 FOLDER = Path(__file__).parent
 ALWAYS, NEVER = 0, 12 * 9999

@@ -7,13 +7,13 @@ from typing import Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from microsim.dates import first_day
-from microsim.errors import unknown
+from microsim.base.dates import first_day
+from microsim.base.errors import unknown
+from microsim.base.settings import Settings, check, read_toml
 from microsim.law.catalogue import LEGISLATIONS, SWITCHES
 from microsim.law.laws import Law, legislation, switch
 from microsim.law.parameters import ALWAYS, NEVER, Parameter, Version, parameters, parse_month, parse_version
 from microsim.law.values import Change
-from microsim.settings import Settings, check, read_toml
 
 _DATES = ("effective", "until")
 _FORMS = ("value", "born_from", "series", "steps")

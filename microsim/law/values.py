@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 from microsim.law.catalogue import ENACTED_UNTIL, FIRST_MONTH, MONTHS, SWITCHES, YEARS
 from microsim.law.economy import Assumptions, Floats, mean_wage, prices
 from microsim.law.parameters import ALWAYS, Parameter, Version, parameters

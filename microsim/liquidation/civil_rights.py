@@ -5,7 +5,7 @@ Articles are of the Code des pensions civiles et militaires de retraite.
 
 from typing import NamedTuple
 
-from microsim.jit import Record, rule, shared_rule
+from microsim.compiled.jit import Record, rule, shared_rule
 from microsim.law.parameters import NEVER
 from microsim.liquidation.dossier import Dossier, days_by, month_reaching, row_and_months, rules_at
 from microsim.liquidation.long_career import is_long_career

@@ -3,7 +3,7 @@
 Articles are of the Code des pensions civiles et militaires de retraite.
 """
 
-from microsim.jit import Record, rule, shared_rule
+from microsim.compiled.jit import Record, rule, shared_rule
 from microsim.liquidation.civil_rights import (
     Service,
     civil_standing,

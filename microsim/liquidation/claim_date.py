@@ -6,7 +6,7 @@ other basic scheme starts then too, or as soon afterwards as the law and the wis
 
 from typing import NamedTuple
 
-from microsim.jit import Record, rule, shared_rule
+from microsim.compiled.jit import Record, rule, shared_rule
 from microsim.law.parameters import NEVER
 from microsim.liquidation.civil_rights import Service, civil_standing, is_vested, limite_age
 from microsim.liquidation.dossier import Dossier, rules_at

@@ -1,6 +1,6 @@
 """The Arrco and Agirc pensions, claimed with the régime général's (agreement of 17 November 2017)."""
 
-from microsim.jit import Array, Record, rule
+from microsim.compiled.jit import Array, Record, rule
 from microsim.liquidation.dossier import Dossier, in_month, row_and_months, rules_at
 from microsim.liquidation.ledger import year_of_row
 from microsim.liquidation.money import rounded

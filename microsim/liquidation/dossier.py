@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from microsim.jit import Array, Record, expanded, rule
+from microsim.compiled.jit import Array, Record, expanded, rule
 from microsim.law.catalogue import FIRST_MONTH
 from microsim.law.parameters import NEVER
 from microsim.law.tables import FIRST_BIRTH_MONTH, Tables

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microsim.jit import Array, Record, prefetch, rule, shared_rule, stage
+from microsim.compiled.jit import Array, Record, prefetch, rule, shared_rule, stage
 from microsim.law.catalogue import FIRST_YEAR
 from microsim.law.tables import Tables
 from microsim.liquidation.award import AWARD

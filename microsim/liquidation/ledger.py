@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from microsim.jit import Array, Record, lanewise, rule, shared_rule
+from microsim.compiled.jit import Array, Record, lanewise, rule, shared_rule
 from microsim.law.catalogue import FIRST_YEAR
 from microsim.population.blocks import FIRST_AGE, LANES, QUARTER_DAYS, ROWS, YEAR_DAYS
 

@@ -1,6 +1,6 @@
 """Early claims after a long career (CSS art. D351-1-1 to D351-1-3; CPCMR art. L25 bis)."""
 
-from microsim.jit import Array, Record, rule
+from microsim.compiled.jit import Array, Record, rule
 from microsim.liquidation.dossier import Dossier, in_year, row_and_months, whole_quarters_by
 from microsim.liquidation.ledger import add_details
 from microsim.population.blocks import FIRST_AGE, QUARTER_DAYS, ROWS

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from microsim.jit import Record, rule
+from microsim.compiled.jit import Record, rule
 from microsim.liquidation.money import truncated
 from microsim.liquidation.rate import prorata
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microsim.jit import Array, Record, lanewise, rule, shared_rule
+from microsim.compiled.jit import Array, Record, lanewise, rule, shared_rule
 from microsim.liquidation.ledger import TOTALS, natural, year_of_row
 from microsim.population.blocks import FIRST_AGE, LANES, ROWS
 from microsim.population.categories import MANAGER

@@ -1,6 +1,6 @@
 """The rate of a pension: décote, surcote and proratisation, shared by the schemes and the scales."""
 
-from microsim.jit import rule
+from microsim.compiled.jit import rule
 
 
 @rule

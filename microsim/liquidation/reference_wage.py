@@ -6,7 +6,7 @@ every lane of the block together.
 
 import numpy as np
 
-from microsim.jit import Array, Record, lanewise, rule, shared_rule
+from microsim.compiled.jit import Array, Record, lanewise, rule, shared_rule
 from microsim.law.catalogue import FIRST_YEAR
 from microsim.liquidation.ledger import (
     Integer,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microsim.jit import Record, rule
+from microsim.compiled.jit import Record, rule
 from microsim.liquidation.dossier import (
     Dossier,
     in_month,

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from microsim.buffers import recycled
-from microsim.jit import Array
+from microsim.compiled.buffers import recycled
+from microsim.compiled.jit import Array
 from microsim.law.tables import Tables
 from microsim.liquidation.award import AWARD
 from microsim.liquidation.kernel import Method, Workspace, liquidate_blocks, workspace

@@ -1,6 +1,6 @@
 """The régime général's surcote, from yearly records (CSS art. L351-1-2 and D351-1-4)."""
 
-from microsim.jit import Record, rule
+from microsim.compiled.jit import Record, rule
 from microsim.liquidation.dossier import Dossier, day_reaching, in_year
 from microsim.liquidation.rate import majoration_surcote, trimestres_surcote
 from microsim.population.blocks import QUARTER_DAYS, ROWS

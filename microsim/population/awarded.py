@@ -7,7 +7,7 @@ from types import MappingProxyType
 
 import polars as pl
 
-from microsim.errors import InputError, InputWarning, unknown
+from microsim.base.errors import InputError, InputWarning, unknown
 from microsim.population import record_columns as usual
 from microsim.population.records import FIRST_CLAIM_AGE, MAX_PERSONS
 from microsim.tabular import Column, Faults, Source, TableReader, read_table

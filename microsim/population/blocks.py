@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from microsim.buffers import zeros
+from microsim.compiled.buffers import zeros
 
 LANES = 64
 FIRST_AGE = 12  # row 0 is the year of this birthday
@@ -27,7 +27,7 @@ MONTH_DAYS, QUARTER_DAYS, YEAR_DAYS = 30, 90, 360
 _YEARLY = (ROWS, LANES)
 BLOCK = np.dtype(
     [
-        # The person. Months are as in `microsim.dates`, codes as in `categories`.
+        # The person. Months are as in `microsim.base.dates`, codes as in `categories`.
         ("weight", "f8", LANES),
         ("other_pensions", "f8", LANES),  # yearly euros from schemes that are not modelled
         ("birth_month", "i4", LANES),

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import polars as pl
 
-from microsim.errors import InputWarning
+from microsim.base.errors import InputWarning
 from microsim.tabular.faults import quoted
 
 FRANCS_PER_EURO = 6.55957

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
-from microsim.errors import InputError, InputWarning
+from microsim.base.errors import InputError, InputWarning
 from microsim.population.categories import SEXES
 from microsim.population.record_columns import SEX
 from microsim.tabular import Column, TableReader

@@ -12,8 +12,8 @@ from typing import Any, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from microsim.base.settings import Settings
 from microsim.population.categories import HEALTH_STATES, OCCUPATIONS, SEXES, UNKNOWN_OCCUPATION
-from microsim.settings import Settings
 
 N_AGES = 111
 N_HEALTH_STATES = len(HEALTH_STATES)

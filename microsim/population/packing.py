@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from microsim.jit import Array, Record, rule, stage
+from microsim.compiled.jit import Array, Record, rule, stage
 from microsim.law.catalogue import FIRST_YEAR
 from microsim.law.economy import Floats
 from microsim.law.parameters import NEVER

@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 import polars as pl
 
-from microsim.errors import InputError, InputWarning, unknown
+from microsim.base.errors import InputError, InputWarning, unknown
 from microsim.population import francs
 from microsim.population.categories import STATUSES
 from microsim.population.record_columns import CAREER_COLUMNS, MAX_YEARLY_EUROS, PERSON_COLUMNS

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import typer
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 from microsim.report.rendering import render
 from microsim.report.sections.impacts import cohort_chart
 from microsim.report.source import Source

@@ -6,7 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
+from microsim.base.version import __version__
 from microsim.report.findings import findings, population_notice
 from microsim.report.rendering import render
 from microsim.report.sections import SECTIONS
@@ -14,7 +15,6 @@ from microsim.report.source import Source
 from microsim.report.words import Words, clipped
 from microsim.store.results import Results, is_duckdb
 from microsim.store.staging import staged
-from microsim.version import __version__
 
 _GENERATOR = b'<meta name="generator" content="microsim '
 _HEAD_BYTES = 512

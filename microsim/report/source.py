@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 from microsim.report.words import Words, clipped
 from microsim.store.results import Results
 

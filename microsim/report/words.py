@@ -6,7 +6,7 @@ import tomllib
 from collections.abc import Iterable
 from importlib.resources import files
 
-from microsim.errors import InputError, unknown
+from microsim.base.errors import InputError, unknown
 
 LANGUAGES = ("en", "fr")
 MISSING = "–"

@@ -9,7 +9,7 @@ from typing import Any
 
 import polars as pl
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 from microsim.store.results import Results, is_duckdb
 from microsim.store.staging import staged
 

@@ -13,7 +13,7 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from microsim.errors import InputError, unknown
+from microsim.base.errors import InputError, unknown
 from microsim.store import schema
 from microsim.store.definitions import identifier
 

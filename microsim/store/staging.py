@@ -16,7 +16,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 
 _LOCK, _DRAFT = ".microsim-lock", ".microsim-draft"
 # The libraries that write for us pass on the system's words, not its error numbers.

@@ -12,7 +12,7 @@ import duckdb
 import polars as pl
 import pyarrow as pa
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 from microsim.store import schema
 from microsim.store.definitions import Table, View, identifier, literal
 from microsim.store.results import OFFLINE, Results, frame_of, interruptible

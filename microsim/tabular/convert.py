@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 from microsim.tabular.columns import Column, fold_code
 from microsim.tabular.days import parse_date
 from microsim.tabular.faults import quoted

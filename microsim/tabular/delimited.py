@@ -10,7 +10,7 @@ from typing import IO, NamedTuple
 
 import polars as pl
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 from microsim.tabular.columns import Column
 from microsim.tabular.faults import Faults
 from microsim.tabular.header import (

@@ -5,7 +5,7 @@ from typing import Any
 
 import polars as pl
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 
 FAULTS_SHOWN = 10
 

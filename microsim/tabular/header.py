@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from microsim.errors import InputError, InputWarning
+from microsim.base.errors import InputError, InputWarning
 from microsim.tabular.columns import Column, fold
 from microsim.tabular.faults import Faults, quoted
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 from microsim.tabular.columns import Column, fold_code
 from microsim.tabular.convert import Converter, tidy
 from microsim.tabular.faults import FAULTS_SHOWN

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
 import polars as pl
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 from microsim.tabular.columns import Column
 from microsim.tabular.delimited import open_delimited
 from microsim.tabular.header import Cells, faults_for, match_columns

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import fastexcel
 import polars as pl
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 from microsim.tabular.columns import Column, fold
 from microsim.tabular.faults import quoted
 from microsim.tabular.header import (

@@ -6,7 +6,7 @@ from math import isnan
 import numpy as np
 import polars as pl
 
-from microsim.jit import Array
+from microsim.compiled.jit import Array
 from microsim.population.categories import SEXES
 from microsim.population.synthetic.generator import Generator
 from microsim.validation.indicators import tally_rows, unit_of

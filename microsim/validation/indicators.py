@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from microsim.jit import Array
+from microsim.compiled.jit import Array
 from microsim.law.tables import Tables
 from microsim.population.blocks import Segment
 from microsim.population.categories import INVALID, UNFIT

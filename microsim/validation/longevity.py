@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from microsim.jit import Array
+from microsim.compiled.jit import Array
 from microsim.population.categories import OCCUPATIONS, SEXES
 from microsim.population.mortality import N_HEALTH_STATES, death_probabilities, life_expectancy_at_60
 from microsim.population.synthetic.generator import Generator

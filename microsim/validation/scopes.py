@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microsim.jit import Array
+from microsim.compiled.jit import Array
 from microsim.law.catalogue import FIRST_MONTH
 from microsim.law.parameters import NEVER
 from microsim.law.tables import Tables

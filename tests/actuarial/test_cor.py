@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 from microsim.actuarial import cor_baseline, cor_projection, read_cor_paths
-from microsim.errors import InputError, InputWarning
+from microsim.base.errors import InputError, InputWarning
 
 TARGETS = {"t": 0.32, "p": 0.45, "a": 64.0, "s": 0.001, "r_nv": 0.98, "spending": 0.14}
 TIED = [{"t", "s", "spending"}, {"p", "a", "spending"}, {"t", "p", "r_nv"}]

@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 from microsim.actuarial import Lives, NeutralBasis, neutral_decote, neutral_rates
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 from microsim.population.mortality import Mortality
 
 PRINTED = pl.read_csv(Path(__file__).parent / "data" / "neutral_rates.csv", infer_schema_length=None)

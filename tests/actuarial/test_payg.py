@@ -1,7 +1,7 @@
 import pytest
 
 from microsim.actuarial import annuity_rate, payg_balance
-from microsim.errors import InputError, InputWarning
+from microsim.base.errors import InputError, InputWarning
 
 # 40 years at 1.25 % pay half the wage; three retirees for five contributors then cost 30 %.
 BY_MEANS = {

@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 from microsim.actuarial import NeutralBasis, distance_from_neutrality, scale, summarise_distance
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 
 PRINTED = pl.read_csv(Path(__file__).parent / "data" / "scales.csv", infer_schema_length=None)
 

@@ -2,7 +2,7 @@ import polars as pl
 import pytest
 
 from microsim.actuarial import avs_official_rates, avs_rates, lpp_figures, monthly_rates
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 
 # Sommer and Polanco Schäfer print these to one decimal; the second is fitted to their monthly tables.
 UNROUNDED = {62: -11.38, 63: -7.88, 64: -4.08, 66: 4.39, 67: 9.10, 68: 14.22, 69: 19.73, 70: 25.66}

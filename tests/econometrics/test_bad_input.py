@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from benchmarks.planted import planted_sample
+from microsim.base.errors import InputError
+from microsim.base.settings import check
 from microsim.econometrics import Model, check_model, estimate, situations
-from microsim.errors import InputError
-from microsim.settings import check
 
 SAMPLE = planted_sample(1500, 1, 6)
 

@@ -5,8 +5,8 @@ import polars as pl
 import pytest
 
 from benchmarks.planted import planted_sample
+from microsim.base.errors import InputWarning
 from microsim.econometrics import SCHEMAS, Model, estimate
-from microsim.errors import InputWarning
 from tests.econometrics.reference import figures
 
 SAMPLE = planted_sample(2000, 1, 6, 0.3).with_columns(cohort=1934 + pl.int_range(2000) % 15)

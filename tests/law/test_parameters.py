@@ -4,8 +4,8 @@ from datetime import date, timedelta
 
 import pytest
 
-from microsim.dates import first_day
-from microsim.errors import InputError
+from microsim.base.dates import first_day
+from microsim.base.errors import InputError
 from microsim.law import COHORTS, LEGISLATIONS, legislation
 from microsim.law.catalogue import SWITCHES
 from tests.liquidation import reference_law as plain

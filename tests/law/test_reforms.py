@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 from microsim.law import Reform, legislation
 from microsim.law.resolve import resolve_law
 

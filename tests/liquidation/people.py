@@ -8,16 +8,16 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from microsim.dates import first_day, month_of
-from microsim.errors import InputWarning
+from microsim.base.dates import first_day, month_of
+from microsim.base.errors import InputWarning
 from microsim.law import Assumptions, Reform
 from microsim.law.resolve import resolve_law
 from microsim.law.tables import compile_laws
 from microsim.liquidation.award import AWARD
 from microsim.liquidation.kernel import AT_FULL_RATE, Method
 from microsim.liquidation.segments import awards_of, one_law
-from microsim.pensions import read_people
 from microsim.population.packing import pack, strata, subset
+from microsim.study.pensions import read_people
 
 CREDITS = ("military", "maternity", "sickness", "unemployment", "invalidity")
 

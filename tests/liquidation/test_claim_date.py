@@ -5,13 +5,13 @@ from datetime import date
 import numpy as np
 import pytest
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 from microsim.law import LEGISLATIONS, Assumptions
 from microsim.law.resolve import resolve_law
 from microsim.law.tables import compile_laws
 from microsim.liquidation.kernel import AT_AGE, AT_FULL_RATE, Method
 from microsim.liquidation.segments import one_law
-from microsim.pensions import liquidate
+from microsim.study.pensions import liquidate
 from tests.liquidation.people import Sample, award, employed, frames, month, person, reform, serving, spell
 from tests.liquidation.random_careers import random_sample
 
@@ -93,7 +93,7 @@ def test_a_deferred_civil_pension_waits_for_its_own_route():
     assert ours.fp_claim == month("2006-07")  # when route B opened to civil servants
 
 
-@pytest.mark.filterwarnings("ignore::microsim.errors.InputWarning")
+@pytest.mark.filterwarnings("ignore::microsim.base.errors.InputWarning")
 @pytest.mark.parametrize("column", ["claim_date", "claim_date_regime_general"])
 def test_a_claim_before_the_legal_age_names_the_file_row_column_and_cause(tmp_path, cli, column):
     early = person("1955-03-10", "2017-03", employed(1980, 2016))

@@ -4,7 +4,7 @@ from pathlib import Path
 import polars as pl
 import pytest
 
-import microsim.pensions
+import microsim.study.pensions
 
 DATA = Path(__file__).parent / "data"
 EXPECTED = pl.read_csv(DATA / "expected.csv", infer_schema_length=None)
@@ -12,7 +12,7 @@ EXPECTED = pl.read_csv(DATA / "expected.csv", infer_schema_length=None)
 
 @pytest.fixture(scope="module")
 def compared():
-    ours = microsim.pensions.liquidate(DATA / "persons.csv", DATA / "careers.csv", basic_only=True)
+    ours = microsim.study.pensions.liquidate(DATA / "persons.csv", DATA / "careers.csv", basic_only=True)
     assert ours.height == EXPECTED.height
     return EXPECTED.join(ours, on=["person_id", "scheme"], how="left", suffix="_ours")
 

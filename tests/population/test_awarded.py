@@ -3,11 +3,11 @@ from datetime import date
 import polars as pl
 import pytest
 
-from microsim.errors import InputError, InputWarning
+from microsim.base.errors import InputError, InputWarning
 from microsim.population.awarded import AWARDED_SCHEMA, EIR_2012, read_awarded
 from microsim.population.categories import FEMALE, MALE, UNKNOWN_OCCUPATION
 
-pytestmark = pytest.mark.filterwarnings("error::microsim.errors.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::microsim.base.errors.InputWarning")
 
 # Invented people. The first also has a complementary pension, in scheme 6000.
 EIR = """noind;an;mn;sexe;cc;entddaa;entddmm;m1;typdd;das;duree_req;nbddir_base;pond12_cal_gen;naiss;dr

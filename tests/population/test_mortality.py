@@ -4,7 +4,8 @@ import numpy as np
 import polars as pl
 import pytest
 
-from microsim.errors import InputError, InputWarning
+from microsim.base.errors import InputError, InputWarning
+from microsim.base.settings import check
 from microsim.population.categories import FIT, INVALID, MANAGER, MANUAL, OCCUPATIONS, SEXES, UNFIT
 from microsim.population.mortality import (
     N_GROUPS,
@@ -15,7 +16,6 @@ from microsim.population.mortality import (
     life_expectancy_at_60,
     national_probabilities,
 )
-from microsim.settings import check
 
 PUBLISHED = pl.read_csv(files("microsim.population") / "data" / "life_expectancy.csv")
 COHORTS = range(1934, 1957)

@@ -6,13 +6,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from microsim.errors import InputError, InputWarning
+from microsim.base.errors import InputError, InputWarning
 from microsim.population import records
 from microsim.population.categories import CLERK, FEMALE, MALE, STATUSES, UNKNOWN_OCCUPATION
 from microsim.population.records import CAREER_SCHEMA, read_records
 from microsim.tabular import sources
 
-pytestmark = pytest.mark.filterwarnings("error::microsim.errors.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::microsim.base.errors.InputWarning")
 
 PRIVATE, CIVIL, UNEMPLOYED = map(STATUSES.index, ("private", "civil_service", "unemployment"))
 PERSON = {"person_id": 1, "birth_date": "1950-03-04", "sex": "F"}

@@ -5,7 +5,8 @@ import numpy as np
 import polars as pl
 import pytest
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
+from microsim.base.settings import check
 from microsim.law import LEGISLATIONS, Assumptions, legislation
 from microsim.law.tables import compile_laws
 from microsim.liquidation.kernel import BY_TASTE, Method
@@ -16,7 +17,6 @@ from microsim.population.mortality import Mortality
 from microsim.population.synthetic import Generator, Part, Synthetic
 from microsim.population.synthetic.draws import hashed
 from microsim.population.synthetic.parameters import catalogue, read_data
-from microsim.settings import check
 
 BY_PERSON = [name for name in BLOCK.names if BLOCK[name].shape[-1:] == (LANES,)]
 YEARLY = [name for name in BY_PERSON if len(BLOCK[name].shape) == 2]

@@ -4,19 +4,19 @@ import numpy as np
 import polars as pl
 import pytest
 
-from microsim.generation import generate
 from microsim.law import Assumptions, legislation
 from microsim.law.tables import compile_laws
 from microsim.liquidation.kernel import BY_TASTE, Method
 from microsim.liquidation.segments import awards_of, one_law
-from microsim.pensions import liquidate
 from microsim.population.mortality import Mortality
 from microsim.population.synthetic import Generator, Synthetic
+from microsim.study.generation import generate
+from microsim.study.pensions import liquidate
 
 SAMPLE = Path(__file__).parents[2] / "synthetic_data" / "sample"
 SCHEMES = {"regime_general": "rg", "civil_service": "fp", "arrco": "arrco", "agirc": "agirc"}
 
-pytestmark = pytest.mark.filterwarnings("error::microsim.errors.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::microsim.base.errors.InputWarning")
 
 
 def assert_same_pensions(read_back, population, seed):

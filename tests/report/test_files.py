@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 import duckdb
 import pytest
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 from microsim.report.image import write_image
 from microsim.report.page import check_target, write_report
 

@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 from microsim.store.export import export_query, export_tables
 from microsim.store.results import Results
 from tests.store.small import PERSONS, write

@@ -5,7 +5,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 from microsim.store import schema
 from microsim.store.results import Results
 from tests.store.small import write

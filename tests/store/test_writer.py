@@ -13,7 +13,7 @@ import pyarrow as pa
 import pytest
 from polars.testing import assert_frame_equal
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 from microsim.store import schema
 from microsim.store.results import Results
 from microsim.store.writer import ResultsWriter

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 import xlsxwriter
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 from microsim.tabular import Column, read_table
 
 COLUMNS = (

@@ -7,7 +7,7 @@ import pandas as pd
 import polars as pl
 import pytest
 
-from microsim.errors import InputWarning
+from microsim.base.errors import InputWarning
 from microsim.tabular import Column, delimited, read_table
 from tests.tabular.saving import COLUMNS, HEADER, TEXT, VALUES, save, save_workbook, values
 

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 from microsim.tabular.identifiers import IdFinder
 from tests.tabular.saving import HEADER, TEXT, refusal, save, save_workbook, values
 

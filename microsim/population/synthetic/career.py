@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from microsim.jit import Record, rule
+from microsim.compiled.jit import Record, rule
 from microsim.population.blocks import FIRST_AGE, LANES, YEAR_DAYS
 from microsim.population.synthetic.draws import Event, hashed
 from microsim.population.synthetic.plan import CIVIL

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from microsim.jit import Record, rule
+from microsim.compiled.jit import Record, rule
 from microsim.population.categories import FARMER, FIT, INACTIVE, INVALID, SELF_EMPLOYED
 from microsim.population.synthetic.draws import Event, from_quantiles, uniform, with_odds
 from microsim.population.synthetic.plan import CIVIL, INDEPENDENT, NO_AGE, OTHER_PUBLIC, PIVOT_AGE, PRIVATE

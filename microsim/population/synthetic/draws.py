@@ -4,7 +4,7 @@ from enum import IntEnum, auto
 
 import numpy as np
 
-from microsim.jit import Array, rule
+from microsim.compiled.jit import Array, rule
 
 QUANTILES = 1024  # entries in a table that stands for a distribution
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from microsim.jit import Array, Record, rule, stage
+from microsim.compiled.jit import Array, Record, rule, stage
 from microsim.population.blocks import FIRST_AGE, LANES
 from microsim.population.categories import FEMALE, SELF_EMPLOYED
 from microsim.population.synthetic.career import draw_year, pay_year, share_out_year

@@ -4,7 +4,7 @@ from bisect import bisect_right
 
 import numpy as np
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 from microsim.law.economy import Assumptions
 from microsim.population.blocks import Segment, empty_blocks
 from microsim.population.mortality import N_GROUPS, Mortality, death_probabilities

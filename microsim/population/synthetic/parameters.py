@@ -8,11 +8,11 @@ from typing import Any, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from microsim.errors import unknown
-from microsim.jit import Array
+from microsim.base.errors import unknown
+from microsim.base.settings import Settings
+from microsim.compiled.jit import Array
 from microsim.law.catalogue import COHORTS
 from microsim.population.categories import FEMALE, INACTIVE, OCCUPATIONS, SEXES
-from microsim.settings import Settings
 
 DATA = Path(__file__).parent.parent / "data"
 MAX_PEOPLE = 100_000_000

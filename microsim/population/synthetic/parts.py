@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microsim.jit import Array
+from microsim.compiled.jit import Array
 from microsim.population.blocks import SEGMENT_PEOPLE
 from microsim.population.categories import SEXES
 from microsim.population.synthetic.parameters import Synthetic, interpolated

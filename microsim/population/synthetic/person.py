@@ -1,6 +1,6 @@
 """Who a person is: birth, occupation, health, origin, children and death."""
 
-from microsim.jit import Record, rule
+from microsim.compiled.jit import Record, rule
 from microsim.population.mortality import N_HEALTH_STATES, SHARES_AGE
 from microsim.population.synthetic.draws import Event, category, uniform
 from microsim.population.synthetic.plan import LAST_AGE

@@ -5,7 +5,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from microsim.jit import Array, Record
+from microsim.compiled.jit import Array, Record
 from microsim.law.catalogue import FIRST_YEAR, YEARS
 from microsim.law.economy import Assumptions, mean_wage
 from microsim.law.laws import legislation

@@ -1,6 +1,6 @@
 """When people would like to claim. Tastes follow from the career, and are the same under every law."""
 
-from microsim.jit import Record, rule
+from microsim.compiled.jit import Record, rule
 from microsim.population.categories import FIT
 from microsim.population.synthetic.draws import Event, from_quantiles, uniform, with_odds
 from microsim.population.synthetic.plan import CIVIL, LAST_AGE, NO_AGE, PIVOT_AGE

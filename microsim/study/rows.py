@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pyarrow as pa
 
-from microsim.jit import Array
+from microsim.compiled.jit import Array
 from microsim.law.parameters import NEVER
 from microsim.population.blocks import SEGMENT_PEOPLE, Segment
 from microsim.population.categories import HEALTH_STATES, OCCUPATIONS, SEXES
-from microsim.simulation.simulator import Outcomes
 from microsim.store import packed
+from microsim.study.simulator import Outcomes
 
 # Days since 1970 of the 1st of each month since year 0: quicker than converting each date.
 _FIRST_DAYS = (np.arange(12 * 2400) - 12 * 1970).astype("M8[M]").astype("M8[D]").astype(np.int32)

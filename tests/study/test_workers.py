@@ -74,7 +74,7 @@ def test_a_cluster_gives_the_same_rows_though_a_worker_dies(on_one_thread, clust
 
 def test_an_absent_scheduler_is_named(tmp_path, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("microsim.workers._CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("microsim.study.workers._CONNECT_SECONDS", 0.2)
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"

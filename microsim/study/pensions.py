@@ -5,9 +5,9 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
-from microsim.dates import first_day, format_age
-from microsim.errors import InputError
-from microsim.jit import Array
+from microsim.base.dates import first_day, format_age
+from microsim.base.errors import InputError
+from microsim.compiled.jit import Array
 from microsim.law import COHORTS, Assumptions, Law
 from microsim.law.catalogue import YEARS
 from microsim.law.resolve import LawLike, resolve_law
@@ -17,8 +17,8 @@ from microsim.liquidation.segments import awards_of, one_law
 from microsim.population.blocks import FULL_RATE_FROM_AGE, Segment
 from microsim.population.packing import Stratum, pack, strata, subset
 from microsim.population.records import Records, read_records
+from microsim.study.workers import Workers
 from microsim.tabular import Source
-from microsim.workers import Workers
 
 SCHEMES = ("regime_general", "civil_service", "arrco", "agirc", "none")
 _FAULTS_SHOWN = 10

@@ -10,13 +10,13 @@ from typing import Any
 
 import polars as pl
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
+from microsim.base.settings import check
+from microsim.base.version import __version__
 from microsim.law import LEGISLATIONS, Reform
-from microsim.settings import check
-from microsim.simulation.settings import Study
 from microsim.store.results import Results, is_duckdb
 from microsim.store.schema import FORMAT_VERSION
-from microsim.version import __version__
+from microsim.study.settings import Study
 
 
 def resolve_study(

@@ -9,17 +9,17 @@ from typing import Any
 
 import polars as pl
 
+from microsim.base.version import __version__
 from microsim.population.blocks import SEGMENT_PEOPLE
 from microsim.store import sweep_tables
 from microsim.store.impact_tables import INDICATORS
 from microsim.store.results import Results
 from microsim.store.schema import FORMAT_VERSION
 from microsim.store.writer import ResultsWriter
-from microsim.sweeps.settings import Sweep
-from microsim.sweeps.solve import on_step, solve, steps_in_one
-from microsim.sweeps.summaries import Checkpoints
-from microsim.version import __version__
-from microsim.workers import Progress, Workers
+from microsim.study.sweeps.settings import Sweep
+from microsim.study.sweeps.solve import on_step, solve, steps_in_one
+from microsim.study.sweeps.summaries import Checkpoints
+from microsim.study.workers import Progress, Workers
 
 
 def sweep(

@@ -10,22 +10,22 @@ import polars as pl
 import pyarrow as pa
 
 from microsim import validation
+from microsim.compiled.jit import Array
 from microsim.econometrics import check_model
 from microsim.impacts import flows, sums
 from microsim.impacts.decomposition import variants
 from microsim.impacts.replica import PAPER_COHORTS, PLACEBO, without_1993
 from microsim.impacts.totals import Key
-from microsim.jit import Array
 from microsim.liquidation.kernel import BY_TASTE, Method
 from microsim.liquidation.segments import awards_of, one_law
 from microsim.population.blocks import Segment
 from microsim.population.synthetic import Part
-from microsim.simulation import rows, samples
-from microsim.simulation.claiming import chosen_runs, with_reference
-from microsim.simulation.people import People
-from microsim.simulation.settings import Study
-from microsim.simulation.simulator import Outcomes, Run, Simulator
 from microsim.store import packed
+from microsim.study import rows, samples
+from microsim.study.claiming import chosen_runs, with_reference
+from microsim.study.people import People
+from microsim.study.settings import Study
+from microsim.study.simulator import Outcomes, Run, Simulator
 
 _RUNS_AT_ONCE = 16
 _PACKED_FROM_PEOPLE = 2_000_000

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any, TypeVar
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
+from microsim.base.version import __version__
 from microsim.population.blocks import SEGMENT_PEOPLE
-from microsim.version import __version__
 
 Result = TypeVar("Result")
 Progress = Callable[[str, int, int], None]  # the stage, work done, work in all

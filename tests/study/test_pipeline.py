@@ -14,11 +14,11 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import microsim
-from microsim.simulation import simulator
 from microsim.store import schema
+from microsim.study import simulator
 from tests.people import assert_same_rows, employee
 
-CONFIGS = Path(__file__).parent.parent / "configs"
+CONFIGS = Path(__file__).parents[2] / "configs"
 QUICK = "regression = []\n[population]\npeople = 500\ncohorts = [1952, 1954]\n"
 
 

@@ -25,7 +25,7 @@ Record = Any  # one element of a structured array, whose fields compiled code re
 Array = Any
 
 _ALWAYS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
-_ROOT = Path(__file__).parent.parent
+_ROOT = Path(__file__).parent.parent.parent
 _CALENDAR = _ROOT / "microsim" / "law" / "legislations.toml"  # its first year and cohort are compiled in
 _IMPORT = re.compile(r"^from (microsim[\w.]*) import ", re.MULTILINE)
 

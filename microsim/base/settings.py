@@ -8,7 +8,7 @@ from typing import Any, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
-from microsim.errors import InputError, unknown
+from microsim.base.errors import InputError, unknown
 
 MAX_TOML_BYTES = 1_000_000
 _DECIMAL_COMMA = re.compile(rb"= *-?\d+,\d")

@@ -9,8 +9,9 @@ from typing import Any, Literal
 import numpy as np
 import polars as pl
 
-from microsim.errors import InputError, unknown
-from microsim.jit import Array
+from microsim.base.errors import InputError, unknown
+from microsim.base.settings import check
+from microsim.compiled.jit import Array
 from microsim.law import Assumptions, legislation
 from microsim.law.tables import compile_laws
 from microsim.liquidation.kernel import BY_TASTE, Method
@@ -20,7 +21,6 @@ from microsim.population.categories import FIT, OCCUPATIONS, SEXES, STATUSES
 from microsim.population.mortality import Mortality
 from microsim.population.synthetic.generator import Generator
 from microsim.population.synthetic.parameters import Synthetic
-from microsim.settings import check
 from microsim.store.staging import staged
 
 _BYTES_A_PERSON = {"csv": 1_300, "parquet": 200}  # of careers, a little under the truth

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from microsim.compiled.jit import Array
 from microsim.epdr.annuities import VALUATION_AGE
-from microsim.jit import Array
 from microsim.law import Law, legislation
 from microsim.liquidation.kernel import AT_AGE, AT_FULL_RATE
 from microsim.liquidation.segments import given_dates
 from microsim.population.blocks import FIRST_AGE, FULL_RATE_FROM_AGE, ROWS, Segment
 from microsim.population.mortality import N_AGES, N_HEALTH_STATES
-from microsim.simulation.settings import Study
-from microsim.simulation.simulator import Outcomes, Run, Simulator
+from microsim.study.settings import Study
+from microsim.study.simulator import Outcomes, Run, Simulator
 
 # The optimising rules compare the full-rate date with these ages, or the first legal date after each.
 CANDIDATE_AGES = (50, *range(55, 71))

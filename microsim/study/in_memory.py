@@ -6,21 +6,21 @@ from typing import Literal
 import polars as pl
 import pyarrow as pa
 
-from microsim.errors import InputError, unknown
+from microsim.base.errors import InputError, unknown
 from microsim.impacts.changes import DIMENSIONS, group_impacts
 from microsim.impacts.totals import Totals
 from microsim.law import Law
 from microsim.law.resolve import LawLike, resolve_law
 from microsim.population.blocks import Segment
-from microsim.simulation import rows
-from microsim.simulation.claiming import chosen_runs, with_reference
-from microsim.simulation.engine import Harvest, add_changes
-from microsim.simulation.people import People
-from microsim.simulation.record import resolve_study
-from microsim.simulation.settings import Study
-from microsim.simulation.simulator import Outcomes, Simulator
+from microsim.study import rows
+from microsim.study.claiming import chosen_runs, with_reference
+from microsim.study.engine import Harvest, add_changes
+from microsim.study.people import People
+from microsim.study.record import resolve_study
+from microsim.study.settings import Study
+from microsim.study.simulator import Outcomes, Simulator
+from microsim.study.workers import Workers
 from microsim.tabular import Source
-from microsim.workers import Workers
 
 
 class Simulation:

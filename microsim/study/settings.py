@@ -6,13 +6,13 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from microsim.base.errors import InputError, unknown
+from microsim.base.settings import Settings, check, read_toml
 from microsim.econometrics import Model
 from microsim.epdr.settings import Survey, Valuation
-from microsim.errors import InputError, unknown
 from microsim.law import LEGISLATIONS, Assumptions, Law, Reform, legislation
 from microsim.population.mortality import Mortality
 from microsim.population.synthetic import Synthetic
-from microsim.settings import Settings, check, read_toml
 
 
 def _known_legislation(name: Any) -> str:

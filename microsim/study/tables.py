@@ -11,9 +11,9 @@ from microsim.impacts.decomposition import decompositions
 from microsim.impacts.totals import Totals
 from microsim.law.economy import prices
 from microsim.population.synthetic import Generator
-from microsim.simulation import samples
-from microsim.simulation.engine import Engine
-from microsim.simulation.settings import Study
+from microsim.study import samples
+from microsim.study.engine import Engine
+from microsim.study.settings import Study
 
 
 def summaries(engine: Engine, totals: Totals) -> dict[str, pl.DataFrame]:

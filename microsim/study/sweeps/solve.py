@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import polars as pl
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 from microsim.law.parameters import UNITS, parameters
-from microsim.sweeps.settings import Solve
+from microsim.study.sweeps.settings import Solve
 
 _RELATIVE_PRECISION = 1e-4
 

@@ -5,9 +5,9 @@ import os
 import numpy as np
 import polars as pl
 
+from microsim.base.errors import InputError
 from microsim.econometrics import check_model
 from microsim.epdr.annuities import GENERAL
-from microsim.errors import InputError
 from microsim.impacts.replica import PAPER_COHORTS
 from microsim.law import COHORTS, legislation
 from microsim.law.catalogue import FIRST_MONTH, FIRST_YEAR
@@ -16,12 +16,12 @@ from microsim.population.awarded import EIR_2012, read_awarded
 from microsim.population.categories import FIT, HEALTH_STATES, OCCUPATIONS, SEXES
 from microsim.population.mortality import N_HEALTH_STATES, death_probabilities
 from microsim.population.packing import month_number
-from microsim.simulation import record, samples, tables
-from microsim.simulation.settings import Awarded, Study
-from microsim.simulation.simulator import Simulator
 from microsim.store.results import Results
 from microsim.store.schema import TABLES
 from microsim.store.writer import ResultsWriter
+from microsim.study import record, samples, tables
+from microsim.study.settings import Awarded, Study
+from microsim.study.simulator import Simulator
 
 
 def run_awarded(study: Study, source: Awarded, out: str | os.PathLike[str], overwrite: bool) -> Results:

@@ -7,15 +7,15 @@ from pathlib import Path
 
 import polars as pl
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
+from microsim.base.version import __version__
 from microsim.impacts.totals import Totals
-from microsim.simulation import record, tables
-from microsim.simulation.engine import Engine
-from microsim.simulation.people import People
-from microsim.simulation.settings import Study
 from microsim.store.sweep_tables import SUMMARIES
-from microsim.version import __version__
-from microsim.workers import Workers
+from microsim.study import record, tables
+from microsim.study.engine import Engine
+from microsim.study.people import People
+from microsim.study.settings import Study
+from microsim.study.workers import Workers
 
 _MARK = "microsim-sweep"
 

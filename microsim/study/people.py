@@ -3,19 +3,19 @@
 from collections.abc import Iterator
 from typing import Any, Protocol
 
-from microsim.errors import InputError
+from microsim.base.errors import InputError
 from microsim.law import COHORTS, legislation
 from microsim.law.economy import mean_wage
 from microsim.law.tables import compile_laws
 from microsim.liquidation.kernel import AT_FULL_RATE, Method
 from microsim.liquidation.segments import awards_of, one_law
-from microsim.pensions import early_claims, read_people, refuse_early_claims
 from microsim.population.blocks import Segment
 from microsim.population.mortality import death_probabilities
 from microsim.population.packing import pack, strata, subset
 from microsim.population.records import Records
 from microsim.population.synthetic import Generator
-from microsim.simulation.settings import Study
+from microsim.study.pensions import early_claims, read_people, refuse_early_claims
+from microsim.study.settings import Study
 from microsim.tabular import Source
 
 

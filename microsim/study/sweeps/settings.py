@@ -10,11 +10,11 @@ from typing import Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from microsim.errors import InputError, unknown
+from microsim.base.errors import InputError, unknown
+from microsim.base.settings import Settings, check, read_toml
 from microsim.law import LEGISLATIONS, Reform, legislation
-from microsim.settings import Settings, check, read_toml
-from microsim.simulation.settings import Study, from_folder
 from microsim.store.impact_tables import INDICATORS
+from microsim.study.settings import Study, from_folder
 
 MOST_RUNS = 100_000
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from microsim.compiled.jit import Array, Record, rule, shared_rule, stage
 from microsim.epdr.contributions import add_contributions, contributions_value
 from microsim.epdr.outcome import describe, value
 from microsim.epdr.streams import Pensioner
-from microsim.jit import Array, Record, rule, shared_rule, stage
 from microsim.law.tables import Tables
 from microsim.liquidation.dossier import open_dossier
 from microsim.liquidation.kernel import Method, Workspace, law_at, liquidate_block, open_records

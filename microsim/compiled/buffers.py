@@ -10,7 +10,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from microsim.jit import Array
+from microsim.compiled.jit import Array
 
 _GRAIN = 4 * 2**20
 _SPARE_BYTES_OF_A_SIZE = 400 * 2**20

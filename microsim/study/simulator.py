@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from microsim.buffers import recycled, zeros
+from microsim.compiled.buffers import recycled, zeros
+from microsim.compiled.jit import Array
 from microsim.epdr.annuities import annuities
 from microsim.epdr.contributions import PAYERS
 from microsim.epdr.outcome import OUTCOMES
 from microsim.epdr.streams import FLOWS
-from microsim.jit import Array
 from microsim.law import COHORTS, Law
 from microsim.law.catalogue import FIRST_YEAR, YEARS
 from microsim.law.economy import Floats, prices
@@ -21,8 +21,8 @@ from microsim.liquidation.kernel import BY_TASTE, workspace
 from microsim.liquidation.segments import check_rows
 from microsim.population.blocks import LANES, Segment
 from microsim.population.mortality import death_probabilities
-from microsim.simulation.kernel import NO_RUN, RUN, run_blocks
-from microsim.simulation.settings import Study
+from microsim.study.kernel import NO_RUN, RUN, run_blocks
+from microsim.study.settings import Study
 
 _STRATA_CACHED = 4
 

@@ -12,9 +12,9 @@ from microsim.epdr.outcome import OUTCOMES
 from microsim.impacts.replica import PAPER_COHORTS
 from microsim.population.blocks import BLOCK, Segment
 from microsim.population.categories import FIT
-from microsim.simulation import rows
-from microsim.simulation.settings import Regression
-from microsim.simulation.simulator import Outcomes
+from microsim.study import rows
+from microsim.study.settings import Regression
+from microsim.study.simulator import Outcomes
 
 STORED = (
     "person_id", "cohort", "claim_date", "claim_age", "missing_quarters", "epdr", "epdr_without_1993",

@@ -8,20 +8,20 @@ from typing import Literal
 
 import polars as pl
 
-from microsim import buffers
-from microsim.errors import InputWarning
+from microsim.base.errors import InputWarning
+from microsim.compiled import buffers
 from microsim.impacts.totals import Totals
 from microsim.law import Reform
 from microsim.population.blocks import SEGMENT_PEOPLE
-from microsim.simulation import awarded, record, tables
-from microsim.simulation.engine import Engine
-from microsim.simulation.people import People
-from microsim.simulation.settings import Study
 from microsim.store import packed, schema
 from microsim.store.results import Results
 from microsim.store.writer import ResultsWriter
+from microsim.study import awarded, record, tables
+from microsim.study.engine import Engine
+from microsim.study.people import People
+from microsim.study.settings import Study
+from microsim.study.workers import Progress, Workers, available_cores
 from microsim.tabular import Source
-from microsim.workers import Progress, Workers, available_cores
 
 # Measured on the default study, with a margin.
 _BYTES_PER_PERSON, _BYTES_PER_OUTCOME = 20, 70

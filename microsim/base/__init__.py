@@ -1,0 +1,1 @@
+"""What every part uses: errors, checked settings, months as integers, the version."""
