@@ -67,8 +67,12 @@ def openfisca(folder: Path) -> None:
     print(python("-m", "benchmarks.openfisca", folder=folder).printed, end="")
 
 
+def release(folder: Path) -> None:
+    print(python("-m", "benchmarks.release", folder=folder).printed, end="")
+
+
 def main() -> None:
-    cases = {case.__name__: case for case in (start_up, sizes, in_memory, records, openfisca)}
+    cases = {case.__name__: case for case in (start_up, sizes, in_memory, records, openfisca, release)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("case", nargs="*", help=f"any of {', '.join(cases)}; by default, all")
     chosen = parser.parse_args().case or list(cases)

@@ -4,16 +4,16 @@ import time
 from statistics import median
 
 import microsim
-from microsim.study.people import People
-from microsim.study.simulator import Run, Simulator
+from microsim.epdr.simulator import Run, Simulator
+from microsim.study.setup import basis_of, people_of
 
 PEOPLE = 1_000_000
 
 
 def kernel() -> None:
     study = microsim.Study(population={"people": PEOPLE})
-    people = People(study)
-    simulator = Simulator.build(study, study.laws(), people.qx, people.first_cohort)
+    people = people_of(study)
+    simulator = Simulator(study.laws(), basis_of(study, people.cohorts, people.qx))
     cases = {"six laws": [Run(law) for law in range(6)], "one law alone": [Run(5)]}
     seconds = dict.fromkeys(cases, 0.0)
     for position, job in enumerate(people.jobs()):

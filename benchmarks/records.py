@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from microsim.law import COHORTS, Assumptions
-from microsim.law.catalogue import FIRST_YEAR
+from microsim.law.calendar import FIRST_YEAR
 from microsim.law.economy import mean_wage
 
 CAREER_YEARS = 45

@@ -12,10 +12,10 @@ from collections.abc import Callable
 from typing import Any
 
 from microsim.cli import app
+from microsim.epdr.simulator import Simulator
 from microsim.population.synthetic import Generator
 from microsim.study import tables
 from microsim.study.engine import Engine
-from microsim.study.simulator import Simulator
 
 
 def main() -> None:
@@ -25,9 +25,9 @@ def main() -> None:
     def clock(owner: Any, name: str, read: Callable[[], float] = time.thread_time) -> None:
         function = getattr(owner, name)
 
-        def timed(*arguments: Any) -> Any:
+        def timed(*arguments: Any, **options: Any) -> Any:
             start = read()
-            result = function(*arguments)
+            result = function(*arguments, **options)
             with lock:
                 seconds[name] += read() - start
             return result

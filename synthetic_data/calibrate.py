@@ -20,14 +20,14 @@ from scipy.optimize import least_squares
 from scipy.special import expit, logit
 
 from microsim.law import COHORTS, Assumptions, legislation
-from microsim.law.tables import compile_laws
 from microsim.liquidation.kernel import BY_TASTE, Method
-from microsim.liquidation.segments import awards_of, one_law
+from microsim.liquidation.segments import awards_of
 from microsim.population.blocks import SEGMENT_PEOPLE
 from microsim.population.categories import SEXES
 from microsim.population.mortality import Mortality, interpolation_weights
 from microsim.population.synthetic import Generator, Part, Synthetic
 from microsim.population.synthetic.parameters import DATA, catalogue, interpolated
+from microsim.schemes.tables import compile_law
 from microsim.validation import compare, tally, verdicts
 from microsim.validation.comparison import strata_of
 from microsim.validation.indicators import tally_rows, unit_of
@@ -148,7 +148,7 @@ def simulate(levels: Levels, people: int) -> np.ndarray:
             overrides[sex][free.name] = dict(zip(map(str, COHORTS), values, strict=True))
     population = Synthetic(women=overrides[0], men=overrides[1])
     generator = Generator(population, Mortality(), Assumptions(), SEED)
-    law = one_law(compile_laws([legislation("actual")], Assumptions()))
+    law = compile_law(legislation("actual"), Assumptions())
     tallies = np.zeros((len(COHORTS), len(SEXES), len(tally_rows()), 2))
     for position, sex in np.ndindex(tallies.shape[:2]):
         cohort, first_id = COHORTS[position], 10**7 * (2 * position + sex)
@@ -157,7 +157,7 @@ def simulate(levels: Levels, people: int) -> np.ndarray:
             segment = generator.segment(
                 Part(cohort, sex, first_id + done, min(SEGMENT_PEOPLE, people - done), weight)
             )
-            tallies[position, sex] += tally(segment, awards_of(segment, law, Method(BY_TASTE, 0, True)), law)
+            tallies[position, sex] += tally(segment, awards_of(segment, law, Method(BY_TASTE)), law)
     return tallies
 
 

@@ -6,7 +6,7 @@ import polars as pl
 from polars.testing import assert_frame_equal
 
 from microsim.law import Assumptions
-from microsim.law.catalogue import FIRST_YEAR
+from microsim.law.calendar import FIRST_YEAR
 from microsim.law.economy import mean_wage
 
 

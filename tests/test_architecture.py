@@ -6,8 +6,8 @@ from pathlib import Path
 PACKAGE = Path(__file__).parent.parent / "microsim"
 # Each part may import only those before it.
 ORDER = """
-    base compiled tabular law population liquidation epdr actuarial econometrics validation impacts store
-    study explanation report cli
+    base compiled tabular law population schemes liquidation epdr actuarial econometrics validation impacts
+    store study explanation report cli
 """.split()  # noqa: SIM905
 
 

@@ -5,16 +5,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from microsim.compiled.jit import Array
+from microsim.base.arrays import Floats, Integers
 from microsim.law import Assumptions, legislation
-from microsim.law.catalogue import FIRST_YEAR
-from microsim.law.tables import compile_laws
+from microsim.law.calendar import FIRST_YEAR
+from microsim.schemes.tables import compile_law
 
 
 class Careers(NamedTuple):
     persons: pl.DataFrame
-    years: Array
-    wages: Array  # [year, person], in euros
+    years: Integers
+    wages: Floats  # [year, person], in euros
 
     def rows(self) -> pl.DataFrame:
         """For microsim."""
@@ -32,7 +32,7 @@ class Careers(NamedTuple):
         return {"years": self.years, "wages": self.wages} | {each.name: each.to_numpy() for each in columns}
 
 
-def ceilings(years: Array) -> Array:
+def ceilings(years: Integers) -> Floats:
     """The social security ceiling, in euros: the scale on which careers are drawn."""
-    tables = compile_laws([legislation("actual")], Assumptions())
-    return tables.years[0]["plafond_cents"][years - FIRST_YEAR] / 100
+    tables = compile_law(legislation("actual"), Assumptions())
+    return tables.general.years["plafond_cents"][0, years - FIRST_YEAR] / 100

@@ -10,14 +10,14 @@ import polars as pl
 
 from benchmarks.openfisca.careers import Careers, ceilings
 from benchmarks.openfisca.environment import drive
-from microsim.compiled.jit import Array
 from microsim.law import Assumptions, legislation
-from microsim.law.catalogue import FIRST_MONTH, FIRST_YEAR
-from microsim.law.tables import Tables, compile_laws
+from microsim.law.calendar import FIRST_MONTH, FIRST_YEAR
 from microsim.liquidation.kernel import AT_FULL_RATE, Method
-from microsim.liquidation.segments import awards_of, one_law
+from microsim.liquidation.segments import Awards, awards_of
 from microsim.population.blocks import Segment
 from microsim.population.packing import pack, strata, subset
+from microsim.schemes.award import GENERAL
+from microsim.schemes.tables import Tables, compile_law
 from microsim.study.pensions import read_people
 
 COHORT = 1955
@@ -70,16 +70,16 @@ def fastest(task: Callable[[], object]) -> float:
     return min(seconds)
 
 
-def time_microsim(careers: Careers, law: Tables) -> tuple[Array, float, float]:
+def time_microsim(careers: Careers, law: Tables) -> tuple[Awards, float, float]:
     """The awards, and the seconds taken without and with packing."""
     records = read_people(careers.persons, careers.rows(), "euros")
-    method = Method(AT_FULL_RATE, 0, complementary=False)
+    method = Method(AT_FULL_RATE)
 
     def packed() -> list[Segment]:
         return [pack(subset(records, stratum.positions)) for stratum in strata(records)]
 
-    def liquidated(segments: list[Segment]) -> list[Array]:
-        return [awards_of(segment, law, method) for segment in segments]
+    def liquidated(segments: list[Segment]) -> list[Awards]:
+        return [awards_of(segment, law, method, complementary=False)[:, GENERAL] for segment in segments]
 
     segments = packed()
     order = np.concatenate([segment.person_id for segment in segments]).argsort()
@@ -96,8 +96,8 @@ def measure(people: int = 100_000, environment: Path | None = None) -> dict[str,
     if people < 100:
         raise ValueError(f"at least 100 people are needed, not {people}")
     careers = draw_careers(people)
-    law = one_law(compile_laws([legislation("actual")], Assumptions()))
-    column = law.months["coefficient_column"][12 * CLAIM_YEAR - FIRST_MONTH]
+    law = compile_law(legislation("actual"), Assumptions())
+    column = law.general.months["coefficient_table"][0, 12 * CLAIM_YEAR - FIRST_MONTH]
     task = {
         "claim_year": CLAIM_YEAR,
         "repeats": REPEATS,
@@ -106,9 +106,9 @@ def measure(people: int = 100_000, environment: Path | None = None) -> dict[str,
     theirs = drive("timing", careers.arrays() | task, environment)
     awards, seconds, seconds_with_packing = time_microsim(careers, law)
 
-    gaps = np.abs(theirs["pensions"] / awards["rg_pension"] - 1)
+    gaps = np.abs(theirs["pensions"] / awards["pension"] - 1)
     sample = awards[: len(theirs["corrected"])]
-    corrected = np.abs(theirs["corrected"] / sample["rg_pension"] - 1)[sample["rg_surcote_quarters"] == 0]
+    corrected = np.abs(theirs["corrected"] / sample["pension"] - 1)[sample["surcote_quarters"] == 0]
     return {
         "people": people,
         "openfisca_rate": people / float(theirs["seconds"]),

@@ -113,7 +113,7 @@ def _per_cent(coefficient: float) -> float:
 
 def _coefficients(law: ScaleParameters, age_months: int, quarters: int) -> tuple[float, float]:
     """The décote or surcote, and the proratisation."""
-    from microsim.liquidation import rate  # brings numba in, though nothing is compiled
+    from microsim.schemes.common import rate  # brings numba in, though nothing is compiled
 
     short = rate.trimestres_decote_age(age_months, law.age_taux_plein)
     if law.decote_par_duree:

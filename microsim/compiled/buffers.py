@@ -9,15 +9,14 @@ from collections import deque
 from contextlib import suppress
 
 import numpy as np
-
-from microsim.compiled.jit import Array
+from numpy.typing import NDArray
 
 _GRAIN = 4 * 2**20
 _SPARE_BYTES_OF_A_SIZE = 400 * 2**20
 _spares: dict[int, deque[mmap.mmap]] = {}
 
 
-def recycled(count: int, kind: np.dtype) -> Array:
+def recycled(count: int, kind: np.dtype[np.void]) -> NDArray[np.void]:
     """As `np.empty`."""
     needed = count * kind.itemsize
     if needed < _GRAIN // 2:
@@ -41,7 +40,7 @@ def release() -> None:
     _spares.clear()
 
 
-def zeros(count: int, kind: np.dtype) -> Array:
+def zeros(count: int, kind: np.dtype[np.void]) -> NDArray[np.void]:
     array = recycled(count, kind)
     array.view(np.uint8).fill(0)
     return array

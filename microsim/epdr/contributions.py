@@ -1,72 +1,112 @@
 """Old-age contributions, employees' and employers' together, until work stops."""
 
+from typing import Annotated
+
 import numpy as np
 
-from microsim.compiled.jit import Array, Record, lanewise, rule, shared_rule
-from microsim.epdr.streams import PARTIAL_SUMS
-from microsim.liquidation.ledger import natural, year_of_row
-from microsim.population.blocks import FIRST_AGE, LANES, ROWS
+from microsim.base.arrays import Floats
+from microsim.compiled.jit import lanewise, rule, shared_rule
+from microsim.compiled.records import Lanes, Records, Series, lanes_of
+from microsim.compiled.views import lane_of, series_of
+from microsim.law.calendar import FIRST_YEAR
+from microsim.liquidation.ledger import Accounts
+from microsim.population.blocks import LANES, ROWS, Block, first_year_of
+from microsim.population.career import FIRST_AGE
+from microsim.schemes.award import BASIC_SCHEMES, CIVIL, GENERAL
+from microsim.schemes.civil_service.parameters import CivilYear
+from microsim.schemes.civil_service.pension import cotisations as civil_cotisations
+from microsim.schemes.regime_general.parameters import GeneralYear
+from microsim.schemes.regime_general.pension import cotisations as general_cotisations
+from microsim.schemes.tables import Tables
 
-# What the pass needs to know of each lane. Months run from January of row 0.
-PAYERS = np.dtype(
-    [
-        ("weight", "f8", (ROWS, LANES)),  # times survival
-        ("stop", "f8", LANES),
-        ("record_end", "f8", LANES),
-        ("paid", "f8", (3, LANES)),  # in the year in hand, weighted
-    ]
-)
+PARTIAL_SUMS = 16
+
+
+class Payer:
+    """Months are floats here, like all that they are multiplied with."""
+
+    weight: Annotated[Series[float], ROWS]  # times survival
+    stop: float
+    record_end: float
+    counted: float  # the weight of the year in hand, times its share before `stop`
+
+
+class Payers(Lanes[Payer]):
+    paid: Annotated[Floats, BASIC_SCHEMES + 1, LANES]  # in the year in hand; last, the points scheme in hand
+
+
+PAYERS = lanes_of(Payer, LANES, shared=Payers)
 
 
 @rule
-def contributions_of_year(
-    block: Record, year: Record, points: Record, payers: Record, row: int, lane: int
-) -> tuple[float, float, float]:
-    """Euros paid to the régime général, the State and the points schemes."""
-    covered = min(12.0, max(1.0, payers.record_end[lane] - 12 * row))
-    share = min(1.0, max(0.0, payers.stop[lane] - 12 * row) / covered)
-    wage = float(block.wage[row, lane])
-    general = min(wage, year.plafond_cents) * year.cotisation_plafonnee + wage * year.cotisation_deplafonnee
-    civil = block.civil_pay[row, lane] * (year.fp_cotisation_agent + year.fp_cotisation_etat)
-    return share * 0.01 * general, share * 0.01 * civil, share * points.contributions[row, lane]
+def _share_worked(payer: Payer, year: int) -> float:
+    covered = min(12.0, max(1.0, payer.record_end - 12 * year))
+    return min(1.0, max(0.0, payer.stop - 12 * year) / covered)
 
 
 @shared_rule
-def add_contributions(block: Record, years: Array, points: Record, payers: Record, flows: Record) -> None:
-    last = 0.0
+def add_contributions(
+    block: Block, law: Tables, accounts: Records[Accounts], payers: Payers, sums: Floats
+) -> None:
+    """`sums` is [scheme, age, partial sum]."""
+    general, civil = (
+        series_of(law.general.years, (0,), FIRST_YEAR),
+        series_of(law.civil.years, (0,), FIRST_YEAR),
+    )
+    first, last = first_year_of(block), 0.0
     for lane in range(block.size):
-        last = max(last, payers.stop[lane])
-    for row in range(min(ROWS, int(last) // 12 + 1)):
-        _weigh_year(block, year_of_row(block, years, row), points, payers, row)
-        for scheme in range(3):
-            _add_lanes(payers.paid[scheme], flows.contributions[scheme, FIRST_AGE + row])
+        last = max(last, lane_of(payers, lane).stop)
+    for year in range(first, min(first + ROWS, int(last) // 12 + 1)):
+        age = FIRST_AGE + year - first
+        _weigh_basic(block, general[year], civil[year], payers, first, year)
+        for scheme in range(BASIC_SCHEMES):
+            _add_lanes(payers.paid[scheme], sums[scheme, age])
+        for scheme in range(len(accounts)):
+            _weigh_points(accounts[scheme], payers, first, year)
+            _add_lanes(payers.paid[BASIC_SCHEMES], sums[BASIC_SCHEMES + scheme, age])
 
 
 @lanewise
-def _weigh_year(block: Record, year: Record, points: Record, payers: Record, row: int) -> None:
-    row = natural(row)
+def _weigh_basic(
+    block: Block, general: GeneralYear, civil: CivilYear, payers: Payers, first: int, year: int
+) -> None:
     for lane in range(LANES):
-        general, civil, complementary = contributions_of_year(block, year, points, payers, row, lane)
-        weight = payers.weight[row, lane]
-        payers.paid[0, lane], payers.paid[1, lane] = weight * general, weight * civil
-        payers.paid[2, lane] = weight * complementary
+        career, payer = lane_of(block, lane, first), lane_of(payers, lane, first)
+        payer.counted = counted = payer.weight[year] * _share_worked(payer, year)
+        payers.paid[GENERAL, lane] = counted * general_cotisations(general, float(career.wage[year]))
+        payers.paid[CIVIL, lane] = counted * civil_cotisations(civil, float(career.civil_pay[year]))
 
 
 @lanewise
-def _add_lanes(paid: Array, sums: Array) -> None:
+def _weigh_points(accounts: Accounts, payers: Payers, first: int, year: int) -> None:
+    for lane in range(LANES):
+        paid = lane_of(accounts, lane, first).contributions[year]
+        payers.paid[BASIC_SCHEMES, lane] = lane_of(payers, lane).counted * paid
+
+
+@lanewise
+def _add_lanes(paid: Floats, sums: Floats) -> None:
     """Partial sums vectorise in a fixed order. Left to the compiler, the order would vary by machine."""
-    for first in range(0, LANES, PARTIAL_SUMS):
-        for part in range(PARTIAL_SUMS):
-            sums[part] += paid[natural(first + part)]
+    for part in range(len(sums)):
+        for first in range(0, LANES, PARTIAL_SUMS):
+            sums[part] += paid[np.uint64(first + part)]
 
 
-@rule
+@shared_rule
 def contributions_value(
-    block: Record, years: Array, points: Record, payers: Record, factor: Array, lane: int
+    block: Block, law: Tables, accounts: Records[Accounts], payers: Payers, factor: Floats, lane: int
 ) -> float:
     """One person's contributions, valued like the EPDR with `factor` by age."""
-    total = 0.0
-    for row in range(ROWS):
-        paid = contributions_of_year(block, year_of_row(block, years, row), points, payers, row, lane)
-        total += (paid[0] + paid[1] + paid[2]) * factor[FIRST_AGE + row]
+    general, civil = (
+        series_of(law.general.years, (0,), FIRST_YEAR),
+        series_of(law.civil.years, (0,), FIRST_YEAR),
+    )
+    first, total = first_year_of(block), 0.0
+    career, payer = lane_of(block, lane, first), lane_of(payers, lane, first)
+    for year in range(first, first + ROWS):
+        paid = general_cotisations(general[year], float(career.wage[year]))
+        paid += civil_cotisations(civil[year], float(career.civil_pay[year]))
+        for scheme in range(len(accounts)):
+            paid += lane_of(accounts[scheme], lane, first).contributions[year]
+        total += _share_worked(payer, year) * paid * factor[year - block.cohort]
     return total

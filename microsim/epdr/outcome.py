@@ -1,156 +1,179 @@
-"""From an award to a person's outcome: totals over the schemes, and their value."""
+"""From a person's awards to their outcome: totals over the schemes, and their value."""
 
 import numpy as np
 
-from microsim.compiled.jit import Record, rule
-from microsim.epdr.annuities import AGIRC, ARRCO, CIVIL, GENERAL, TIME
-from microsim.epdr.streams import Pensioner, at_survey, degressive_tier, level_of, pay
-from microsim.liquidation.dossier import Dossier, quarters_by, rules_at
-from microsim.liquidation.money import rounded
-from microsim.population.blocks import ROWS, SEGMENT_PEOPLE
-
-_AMOUNTS = """
-    pension_regime_general pension_civil_service pension_complementary child_supplement pension
-    pension_constant replacement_rate years_retired epdr epdr_regime_general epdr_civil_service
-    epdr_complementary survey_liquidated survey_residual contributions_value
-"""
-_COUNTS = "age_months quarters_all missing_quarters decote_quarters surcote_quarters"
-_FLAGS = "at_minimum long_career single_scheme skipped done"
-# A column for each figure of a segment's people. NaN marks a figure that does not apply.
-# Flags are bytes, as numba has no nested array of booleans.
-OUTCOMES = np.dtype(
-    [
-        (name, kind, SEGMENT_PEOPLE)
-        for names, kind in ((_AMOUNTS, "f8"), ("claim rg_claim", "i4"), (_COUNTS, "i2"), (_FLAGS, "u1"))
-        for name in names.split()
-    ]
-)
+from microsim.compiled.jit import rule
+from microsim.compiled.records import Lanes, Records, Series, lanes_of
+from microsim.compiled.views import lane_of
+from microsim.epdr.streams import Pensioner, at_survey, deflator_at, index_at, pay
+from microsim.population.blocks import SEGMENT_PEOPLE
+from microsim.population.career import Count, Month
+from microsim.schemes.award import BASIC_SCHEMES, CIVIL, GENERAL, Award
+from microsim.schemes.common.indexation import Degressive, share_lost
+from microsim.schemes.common.money import rounded
+from microsim.schemes.dossier import Dossier, end_year, quarters_by
 
 
-@rule
-def describe(dossier: Dossier, award: Record, annuity: Record, out: Record, person: int) -> None:
-    """Dates, durations and amounts. Durations are those of the basic scheme that pays more."""
-    cohort = dossier.block.cohort
-    civil = award.fp_pension > award.rg_pension
-    first = award.fp_claim if award.fp_vested and not award.rg_entitled else award.claim
-    out.claim[person], out.rg_claim[person] = first, award.rg_claim
-    out.age_months[person] = first - dossier.age_origin
-    out.quarters_all[person] = award.fp_quarters_all if civil else award.rg_quarters_all
-    required = award.fp_required if civil else rules_at(dossier, award.rg_claim).duree_requise
-    out.missing_quarters[person] = max(0, required - out.quarters_all[person])
-    here = award.rg_entitled
-    out.decote_quarters[person] = award.fp_decote_quarters if civil else award.rg_decote_quarters * here
-    out.surcote_quarters[person] = award.fp_surcote_quarters if civil else award.rg_surcote_quarters * here
-    out.at_minimum[person] = award.fp_minimum > award.fp_base if civil else award.rg_top_up > 0
-    out.long_career[person] = award.fp_long_career if civil else award.rg_long_career & here
-    elsewhere = quarters_by(dossier.ledger.other, dossier, award.rg_close)
-    elsewhere += quarters_by(dossier.ledger.aligned, dossier, award.rg_close)
-    out.single_scheme[person] = here and not award.fp_vested and elsewhere == 0
+class Outcome:
+    """NaN marks a figure that does not apply. Durations are those of the basic scheme that pays more."""
 
-    complementary = award.arrco_pension + award.agirc_pension
-    supplements = award.rg_supplement + award.arrco_supplement + award.agirc_supplement
-    private, public = award.rg_pension + complementary + supplements, award.fp_pension + award.fp_supplement
-    out.pension_regime_general[person] = award.rg_pension
-    out.pension_civil_service[person] = award.fp_pension
-    out.pension_complementary[person] = rounded(complementary)
-    out.child_supplement[person] = rounded(supplements + award.fp_supplement)
-    out.pension[person] = rounded(private + public)
-    constant = private * annuity.deflator[award.rg_claim // 12 - cohort]
-    constant += public * annuity.deflator[award.fp_claim // 12 - cohort]
-    out.pension_constant[person] = rounded(constant)
-    last_year = award.claim // 12 - 1
-    earned = _whole_years_pay(dossier, last_year - dossier.first_year) * annuity.deflator[last_year - cohort]
-    out.replacement_rate[person] = np.floor(1e4 * constant / earned + 0.5) / 1e4 if earned > 0 else np.nan
+    pension: float
+    pension_constant: float
+    replacement_rate: float
+    years_retired: float
+    epdr: float
+    survey_liquidated: float
+    survey_residual: float
+    contributions_value: float
+    claim: Month
+    general_claim: Month
+    age_months: Count
+    quarters_all: Count
+    missing_quarters: Count
+    decote_quarters: Count
+    surcote_quarters: Count
+    at_minimum: bool
+    long_career: bool
+    single_scheme: bool
+    skipped: bool
+    done: bool
+
+
+class SchemeOutcome:
+    """All zero for a scheme that owes nothing."""
+
+    pension: float
+    supplement: float
+    epdr: float
+    claim: Month
+
+
+OUTCOMES = lanes_of(Outcome, SEGMENT_PEOPLE)
+SCHEME_OUTCOMES = lanes_of(SchemeOutcome, SEGMENT_PEOPLE)
 
 
 @rule
-def _whole_years_pay(dossier: Dossier, row: int) -> float:
+def describe(dossier: Dossier, awards: Series[Award], out: Outcome) -> None:
+    """Dates and durations."""
+    general, civil, insurance = awards[GENERAL], awards[CIVIL], dossier.insurance
+    main = awards[CIVIL if civil.pension > general.pension else GENERAL]
+    out.claim = civil.claim if civil.is_owed and not general.is_owed else general.first_claim
+    out.general_claim, out.age_months = general.claim, out.claim - dossier.age_origin
+    out.quarters_all = main.quarters_all
+    out.missing_quarters = max(0, main.required_quarters - main.quarters_all)
+    out.decote_quarters = main.decote_quarters * main.is_owed
+    out.surcote_quarters = main.surcote_quarters * main.is_owed
+    out.at_minimum, out.long_career = main.at_minimum, main.long_career & main.is_owed
+    elsewhere = quarters_by(insurance.other, dossier, general.close)
+    elsewhere += quarters_by(insurance.aligned, dossier, general.close)
+    out.single_scheme = general.is_owed and not civil.is_owed and elsewhere == 0
+
+
+@rule
+def add_up(dossier: Dossier, awards: Series[Award], schemes: int, pensioner: Pensioner, out: Outcome) -> None:
+    total = constant = 0.0
+    for scheme in range(schemes):
+        award = awards[scheme]
+        if award.is_owed:
+            total += award.pension + award.supplement
+            constant += (award.pension + award.supplement) * deflator_at(pensioner, award.claim)
+    out.pension, out.pension_constant = rounded(total), rounded(constant)
+    year_before = awards[GENERAL].first_claim // 12 - 1
+    earned = _whole_years_pay(dossier, year_before) * deflator_at(pensioner, 12 * year_before)
+    out.replacement_rate = np.floor(1e4 * constant / earned + 0.5) / 1e4 if earned > 0 else np.nan
+    years = pay(pensioner, pensioner.time, out.claim, 1.0) if total > 0 else 0.0
+    out.years_retired = np.floor(1e4 * years + 0.5) / 1e4
+
+
+@rule
+def _whole_years_pay(dossier: Dossier, year: int) -> float:
     """Pay in the modelled schemes; 0 for a year with time off or in another scheme."""
-    block, lane = dossier.block, dossier.lane
-    if not 0 <= row < ROWS or dossier.ledger.credited[row, lane] or block.other_scheme[row, lane]:
+    career = dossier.career
+    if not dossier.first_year <= year < end_year(dossier):
         return 0.0
-    pay: float = (block.wage[row, lane] + block.civil_pay[row, lane]) * 0.01
-    return 0.0 if block.aligned_wage[row, lane] else pay
+    if dossier.insurance.credited[year] or career.other_scheme[year] or career.aligned_wage[year]:
+        return 0.0
+    return (career.wage[year] + career.civil_pay[year]) * 0.01
 
 
 @rule
-def _degressive_cuts(
-    dossier: Dossier, award: Record, pensioner: Pensioner, degressive: Record, levels: tuple[float, ...]
-) -> tuple[float, float]:
-    """The share of each basic pension lost to the step that fell as total pensions rose."""
-    month = degressive.month
-    if award.claim >= month:
-        return 0.0, 0.0
-    index, before = pensioner.annuity.index, month - 1 - pensioner.first_month
-    general, civil = award.rg_claim < month, award.fp_claim < month
-    total = dossier.block.other_pensions[dossier.lane] + civil * levels[CIVIL] * index[CIVIL, before]
-    for stream in (GENERAL, ARRCO, AGIRC):
-        total += general * levels[stream] * index[stream, before]
-    tier = degressive_tier(degressive, total / 12)
-    if tier < 0:
-        return 0.0, 0.0
-    return general * (1 - degressive.regime_general[tier]), civil * (1 - degressive.civil_service[tier])
+def monthly_before(
+    dossier: Dossier, awards: Series[Award], schemes: int, pensioner: Pensioner, month: int
+) -> float:
+    """All pensions of the month before `month`."""
+    total = dossier.career.other_pensions
+    for scheme in range(schemes):
+        award = awards[scheme]
+        if award.is_owed and award.claim < month:
+            level = (award.pension + award.supplement) / index_at(pensioner, scheme, award.claim)
+            total += level * index_at(pensioner, scheme, month - 1)
+    return total / 12
 
 
 @rule
 def value(
-    dossier: Dossier, award: Record, pensioner: Pensioner, degressive: Record, out: Record, person: int
-) -> None:
-    """The EPDR at 60, child supplements included; and at the survey, of the main basic pensions alone."""
-    claim = award.rg_claim
-    levels = (
-        level_of(pensioner, GENERAL, claim, award.rg_pension + award.rg_supplement),
-        level_of(pensioner, CIVIL, award.fp_claim, award.fp_pension + award.fp_supplement),
-        level_of(pensioner, ARRCO, claim, award.arrco_pension + award.arrco_supplement),
-        level_of(pensioner, AGIRC, claim, award.agirc_pension + award.agirc_supplement),
-    )
-    cuts = _degressive_cuts(dossier, award, pensioner, degressive, levels)
-    general = _pay_basic(pensioner, GENERAL, claim, levels[GENERAL], degressive.month, cuts[0])
-    civil = _pay_basic(pensioner, CIVIL, award.fp_claim, levels[CIVIL], degressive.month, cuts[1])
-    points = _pay_points(pensioner, ARRCO, award, levels[ARRCO], award.arrco_pension)
-    points += _pay_points(pensioner, AGIRC, award, levels[AGIRC], award.agirc_pension)
-    out.epdr_regime_general[person] = rounded(general)
-    out.epdr_civil_service[person] = rounded(civil)
-    out.epdr_complementary[person] = rounded(points)
-    out.epdr[person] = rounded(rounded(general) + rounded(civil) + rounded(points))
-    years = pay(pensioner, TIME, out.claim[person], 1.0) if out.pension[person] > 0 else 0.0
-    out.years_retired[person] = np.floor(1e4 * years + 0.5) / 1e4
-
-    liquidated = residual = 0.0
-    end = pensioner.annuity.survey_end
-    for stream, month, amount in (
-        (GENERAL, claim, award.rg_pension),
-        (CIVIL, award.fp_claim, award.fp_pension),
-    ):
-        if amount > 0 and month < end <= dossier.block.death_month[dossier.lane]:
-            level = level_of(pensioner, stream, month, amount)
-            past, future = at_survey(pensioner, stream, month, level)
-            liquidated, residual = liquidated + past, residual + future
-            if cuts[stream] > 0 and degressive.month < pensioner.annuity.survey_enacted_end:
-                past, future = at_survey(pensioner, stream, degressive.month, level * cuts[stream])
-                liquidated, residual = liquidated - past, residual - future
-    out.survey_liquidated[person] = rounded(liquidated) if liquidated > 0 else np.nan
-    out.survey_residual[person] = rounded(residual) if liquidated > 0 else np.nan
-
-
-@rule
-def _pay_basic(
-    pensioner: Pensioner, stream: int, month: int, level: float, cut_month: int, cut: float
+    awards: Series[Award],
+    pensioner: Pensioner,
+    degressive: Records[Degressive],
+    monthly: float,
+    by_scheme: Records[Lanes[SchemeOutcome]],
+    person: int,
 ) -> float:
-    if level == 0:
-        return 0.0
-    epdr = pay(pensioner, stream, month, level)
-    return epdr + pay(pensioner, stream, cut_month, -level * cut) if cut > 0 else epdr
+    """The EPDR at 60, child supplements included. `monthly` is what sets the degressive step.
+
+    Each group's sum is rounded to the cent, and a scheme's part is what it adds to that sum.
+    """
+    total = in_group = counted = 0.0
+    for scheme in range(len(by_scheme)):
+        award, out = awards[scheme], lane_of(by_scheme[scheme], person)
+        if pensioner.streams[scheme].opens_group:
+            in_group = counted = 0.0
+        epdr = 0.0
+        if award.is_owed:
+            step = degressive[scheme]
+            lost = share_lost(step, monthly) if award.claim < step.month else 0.0
+            in_group += _pay_award(pensioner, scheme, award, step.month, lost)
+            epdr, counted = rounded(rounded(in_group) - counted), rounded(in_group)
+        out.pension, out.supplement, out.epdr = award.pension, award.supplement, epdr
+        out.claim = award.claim * award.is_owed
+        total += epdr
+    return rounded(total)
 
 
 @rule
-def _pay_points(pensioner: Pensioner, stream: int, award: Record, level: float, pension: float) -> float:
-    if level == 0:
-        return 0.0
-    epdr = pay(pensioner, stream, award.rg_claim, level)
-    if award.solidarity_cut > 0:
-        cut = level_of(pensioner, stream, award.rg_claim, pension * award.solidarity_cut)
-        epdr += pay(pensioner, stream, award.rg_claim, -cut) + pay(
-            pensioner, stream, award.solidarity_end, cut
+def _pay_award(pensioner: Pensioner, scheme: int, award: Award, lost_from: int, lost: float) -> float:
+    index = index_at(pensioner, scheme, award.claim)
+    level = (award.pension + award.supplement) / index
+    epdr = pay(pensioner, scheme, award.claim, level)
+    if lost > 0:
+        epdr += pay(pensioner, scheme, lost_from, -level * lost)
+    if award.temporary_cut > 0:
+        cut = award.pension * award.temporary_cut / index
+        epdr += pay(pensioner, scheme, award.claim, -cut) + pay(
+            pensioner, scheme, award.temporary_cut_end, cut
         )
     return epdr
+
+
+@rule
+def value_at_survey(
+    dossier: Dossier,
+    awards: Series[Award],
+    pensioner: Pensioner,
+    degressive: Records[Degressive],
+    monthly: float,
+    out: Outcome,
+) -> None:
+    """Of the basic pensions alone, without child supplement."""
+    liquidated = residual = 0.0
+    for scheme in range(BASIC_SCHEMES):
+        award, step = awards[scheme], degressive[scheme]
+        if award.pension > 0 and award.claim < pensioner.life.survey_end <= dossier.career.death_month:
+            level = award.pension / index_at(pensioner, scheme, award.claim)
+            past, future = at_survey(pensioner, scheme, award.claim, level)
+            liquidated, residual = liquidated + past, residual + future
+            if award.claim < step.month < pensioner.life.survey_enacted_end:
+                past, future = at_survey(pensioner, scheme, step.month, level * share_lost(step, monthly))
+                liquidated, residual = liquidated - past, residual - future
+    out.survey_liquidated = rounded(liquidated) if liquidated > 0 else np.nan
+    out.survey_residual = rounded(residual) if liquidated > 0 else np.nan

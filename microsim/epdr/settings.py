@@ -3,7 +3,8 @@
 from pydantic import Field
 
 from microsim.base.settings import Settings
-from microsim.law.catalogue import FIRST_YEAR, YEARS
+from microsim.law.calendar import FIRST_YEAR
+from microsim.law.catalogue import LAST_YEAR
 from microsim.population.mortality import Mortality
 
 
@@ -11,7 +12,7 @@ class Valuation(Settings):
     """The `[valuation]` table of a study: the EPDR at 60, in constant euros."""
 
     discount_rate: float = Field(0.015, ge=-0.05, le=0.2)  # yearly, net of inflation
-    price_year: int = Field(2025, ge=FIRST_YEAR, le=int(YEARS[-1]))
+    price_year: int = Field(2025, ge=FIRST_YEAR, le=LAST_YEAR)
 
 
 class Survey(Settings):
@@ -19,6 +20,6 @@ class Survey(Settings):
 
     year: int = Field(2008, ge=1994, le=2040)
     discount_rate: float = Field(0.015, ge=-0.05, le=0.2)  # yearly, not net of inflation
-    enacted_until: int = Field(2013, ge=1994, le=int(YEARS[-1]))  # last year of the law's own steps
+    enacted_until: int = Field(2013, ge=1994, le=LAST_YEAR)  # last year of the law's own steps
     future_indexation: float = Field(0.015, ge=-0.05, le=0.2)
     mortality: Mortality = Mortality(basis="period", by_health=False, last_age=100)

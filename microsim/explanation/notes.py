@@ -8,6 +8,7 @@ from microsim.base.dates import first_day
 from microsim.explanation.case import Case
 from microsim.explanation.subject import Subject
 from microsim.law.catalogue import ENACTED_UNTIL
+from microsim.schemes.catalogue import POINTS_SCHEMES
 from microsim.store.results import Results
 
 
@@ -29,8 +30,9 @@ def notes_on(subject: Subject, cases: Sequence[Case]) -> Iterator[str]:
             else "Nothing is earned after the record ends, even if the claim is later."
         )
     if not study.complementary:
-        yield "Arrco and Agirc are left out, even from the cap on the minimum."
-    if any(case.award.rg_claim // 12 > ENACTED_UNTIL for case in cases):
+        titles = " and ".join(scheme.title for scheme in POINTS_SCHEMES)
+        yield f"{titles} are left out, even from the cap on the minimum."
+    if any(case.general.claim // 12 > ENACTED_UNTIL for case in cases):
         yield f"Amounts and coefficients after {ENACTED_UNTIL} are projections."
     if not any(case.outcome("pension") for case in cases):
         yield "No modelled scheme owes this person a pension."
@@ -56,12 +58,12 @@ def _claiming(subject: Subject) -> str:
 
 def _moved_dates(subject: Subject, cases: Sequence[Case]) -> Iterator[str]:
     for column, field, scheme in (
-        ("given_claim", "claim", ""),
-        ("given_claim_general", "rg_claim", " in the régime général"),
+        ("given_claim", "first_claim", ""),
+        ("given_claim_general", "claim", " in the régime général"),
     ):
         stated = subject.segment.column(column)[0]
         for case in cases:
-            if stated and (legal := case.award[field]) != stated:
+            if stated and (legal := getattr(case.general, field)) != stated:
                 yield (
                     f"Under {case.law.name}, a claim{scheme} on {first_day(stated)} is not legal: "
                     f"it is moved to {first_day(legal)}."

@@ -1,10 +1,9 @@
 """An explanation as a page of plain text, with a column for each law."""
 
-from __future__ import annotations
-
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import Any
 
 import polars as pl
 from rich.cells import cell_len
@@ -12,19 +11,24 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-if TYPE_CHECKING:
-    from microsim.explanation.result import Explanation
+from microsim.epdr.settings import Survey, Valuation
+from microsim.schemes.catalogue import GROUPS, POINTS_SCHEMES, title_of
 
 WIDTH = 110
 _LABEL_WIDTH, _FIGURE_WIDTH, _ARTICLE_WIDTH, _GAP = 32, 8, 14, 2
-_SECTIONS = {
-    "regime_general": "Régime général",
-    "civil_service": "State civil service",
-    "complementary": "Arrco and Agirc",
-    "total": "All schemes",
-    "epdr": "EPDR",
-}
+_SECTIONS = {**{group: title_of(group) for group in GROUPS}, "total": "All schemes", "epdr": "EPDR"}
 _CODES = {"regime_general": "CSS", "civil_service": "CPCMR"}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Contents:
+    person: pl.DataFrame
+    laws: pl.DataFrame
+    career: pl.DataFrame
+    years: pl.DataFrame
+    steps: pl.DataFrame
+    outcomes: pl.DataFrame
+    notes: tuple[str, ...]
 
 
 def fits_a_page(names: Iterable[str]) -> bool:
@@ -32,7 +36,7 @@ def fits_a_page(names: Iterable[str]) -> bool:
     return _LABEL_WIDTH + figures + _GAP + _ARTICLE_WIDTH <= WIDTH
 
 
-def page(explanation: Explanation) -> str:
+def page(explanation: Contents, valuation: Valuation, survey: Survey) -> str:
     names = explanation.laws["legislation"].to_list()
     texts: list[str] = []
     blocks = [
@@ -41,13 +45,13 @@ def page(explanation: Explanation) -> str:
         _career(explanation, names),
         _best_years(explanation.years, names),
         *_sections(explanation.steps, names, texts),
-        _legend(explanation),
+        _legend(explanation, valuation, survey),
     ]
     blocks.append(_flowed(f"[{number}] {text}" for number, text in enumerate(texts, 1)))
     return "\n\n".join("\n".join(block) for block in blocks if block)
 
 
-def _heading(explanation: Explanation) -> list[str]:
+def _heading(explanation: Contents) -> list[str]:
     person = explanation.person.row(0, named=True)
     children = {0: "no child", 1: "1 child"}.get(person["children"], f"{person['children']} children")
     facts = [
@@ -62,13 +66,13 @@ def _heading(explanation: Explanation) -> list[str]:
     return [title, *_wrapped(" ".join(explanation.notes))]
 
 
-def _career(explanation: Explanation, names: list[str]) -> list[str]:
+def _career(explanation: Contents, names: list[str]) -> list[str]:
     if explanation.career.is_empty():
         return []
     years = explanation.years.rows_by_key(["legislation", "year"], named=True, unique=True)
     last = explanation.years.filter(legislation=names[-1])
-    schemes = [scheme for scheme in ("arrco", "agirc") if last[f"{scheme}_points"].sum()]
-    lines = [["year", "age", "status", "earnings", *names, *(scheme.title() for scheme in schemes)]]
+    schemes = {one.name: one.title for one in POINTS_SCHEMES if last[f"{one.name}_points"].sum()}
+    lines = [["year", "age", "status", "earnings", *names, *schemes.values()]]
     for entry in explanation.career.iter_rows(named=True):
         found = [years.get((name, entry["year"])) for name in names]
         earned = sum(amount for column, amount in entry.items() if column.endswith("_earnings"))
@@ -168,8 +172,7 @@ def _ranges(numbers: list[int]) -> str:
     return f"[{','.join('-'.join(map(str, run)) for run in runs)}]" if runs else ""
 
 
-def _legend(explanation: Explanation) -> list[str]:
-    valuation, survey = explanation.study.valuation, explanation.study.survey
+def _legend(explanation: Contents, valuation: Valuation, survey: Survey) -> list[str]:
     text = (
         "Pensions are gross yearly euros of the date on which they start. The EPDR is the expected value "
         f"at 60 of all pensions, in euros of {valuation.price_year}, discounted at "

@@ -11,44 +11,39 @@ import polars as pl
 
 from microsim.base.errors import InputWarning
 from microsim.explanation.case import Case, cases_of
-from microsim.explanation.civil_service import civil_service_steps
-from microsim.explanation.complementary import complementary_steps
 from microsim.explanation.notes import gaps_with_stored, notes_on
-from microsim.explanation.page import page
-from microsim.explanation.regime_general import regime_general_steps
-from microsim.explanation.sheet import Step
+from microsim.explanation.page import Contents, page
 from microsim.explanation.subject import find_subject, laws_to_show, study_of
 from microsim.explanation.totals import epdr_steps, total_steps
 from microsim.explanation.years import career_of, years_of
 from microsim.law.resolve import LawLike
+from microsim.schemes.catalogue import GROUPS, SCHEMES
+from microsim.schemes.civil_service.steps import steps as civil_steps
+from microsim.schemes.points.steps import steps as points_steps
+from microsim.schemes.regime_general.steps import steps as general_steps
+from microsim.schemes.sheet import Step
 from microsim.store.results import Results
 from microsim.study import rows
 from microsim.study.settings import Study
 from microsim.tabular import Source
 
 _STEP_TYPES = dict.fromkeys(Step._fields, pl.String) | {"value": pl.Float64, "matters": pl.Boolean}
+_STEPS = {"regime_general": general_steps, "civil_service": civil_steps, "points": points_steps}  # by formula
 _FRAMES = ("laws", "career", "years", "steps", "outcomes")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Explanation:
+class Explanation(Contents):
     """One person's pensions under several laws. `str` gives the page.
 
     `person` and `outcomes` have the columns of the results file's tables. `career` has a row for each
     year, `years` for each law and year, and `steps` for each law and step of a scheme's formula.
     """
 
-    person: pl.DataFrame
-    laws: pl.DataFrame
-    career: pl.DataFrame
-    years: pl.DataFrame
-    steps: pl.DataFrame
-    outcomes: pl.DataFrame
-    notes: tuple[str, ...]
     study: Study
 
     def __str__(self) -> str:
-        return page(self)
+        return page(self, self.study.valuation, self.study.survey)
 
     __repr__ = __str__
 
@@ -113,11 +108,11 @@ def explain(
 
 
 def _steps(cases: Sequence[Case], study: Study) -> list[Step]:
-    schemes = (regime_general_steps, civil_service_steps, complementary_steps)
+    groups = {group: _STEPS[SCHEMES[positions[0]].formula] for group, positions in GROUPS.items()}
     return [
-        *(step for steps_of in schemes for case in cases for step in steps_of(case)),
-        *(step for case in cases for step in total_steps(case, study)),
-        *(step for case in cases for step in epdr_steps(case, study, cases)),
+        *(step for group, steps in groups.items() for case in cases for step in steps(case.found, group)),
+        *(step for case in cases for step in total_steps(case, study.valuation)),
+        *(step for case in cases for step in epdr_steps(case, study.survey, cases)),
     ]
 
 

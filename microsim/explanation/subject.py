@@ -8,10 +8,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 import polars as pl
 
+from microsim.base.arrays import Floats
 from microsim.base.errors import InputError, unknown
 from microsim.explanation.page import fits_a_page
 from microsim.law import COHORTS, LEGISLATIONS, Law
-from microsim.law.economy import Floats
 from microsim.law.resolve import LawLike, resolve_law
 from microsim.population.blocks import Segment
 from microsim.population.mortality import death_probabilities
@@ -31,7 +31,7 @@ class Subject(NamedTuple):
     study: Study
     segment: Segment
     qx: Floats
-    first_cohort: int
+    cohorts: range
     origin: str  # a sentence
     generated: bool
 
@@ -85,18 +85,16 @@ def find_subject(
             if results
             else f"No results file: a synthetic person of the default study (seed {study.seed})."
         )
-        return Subject(
-            study, generator.person(int(wanted)), generator.qx, population.cohorts[0], origin, True
-        )
+        return Subject(study, generator.person(int(wanted)), generator.qx, generator.cohorts, origin, True)
 
     records = read_people(persons, careers, population.currency)
     known = records.persons["person_id"].cast(pl.String)
     position = known.index_of(wanted)
     if position is None:
         raise InputError(f"{records.persons_name}: there is no person '{wanted}'; the first is '{known[0]}'")
-    segment = Packer(study).segment(subset(records, np.array([position])))
+    segment = Packer(population, study.assumptions).segment(subset(records, np.array([position])))
     origin = f"From {records.persons_name}" + (f", as in {results.path}." if results else ".")
-    return Subject(study, segment, death_probabilities(study.mortality, COHORTS), COHORTS[0], origin, False)
+    return Subject(study, segment, death_probabilities(study.mortality, COHORTS), COHORTS, origin, False)
 
 
 def laws_to_show(study: Study, asked: Sequence[LawLike]) -> list[Law]:

@@ -3,44 +3,41 @@
 from collections.abc import Sequence
 from math import isnan
 
+from microsim.epdr.settings import Survey, Valuation
 from microsim.explanation.case import Case
-from microsim.explanation.sheet import Sheet, Step
-from microsim.study.settings import Study
-
-_SCHEMES = {
-    "regime_general": "Régime général",
-    "civil_service": "Civil service",
-    "complementary": "Arrco and Agirc",
-}
+from microsim.schemes.catalogue import GROUPS, title_of
+from microsim.schemes.sheet import Sheet, Step
 
 
-def total_steps(case: Case, study: Study) -> list[Step]:
-    sheet = Sheet(case, "total", case.award.claim)
+def total_steps(case: Case, valuation: Valuation) -> list[Step]:
+    sheet = Sheet(case.found, "total", case.general.first_claim)
     sheet.add("claim_date", "First claim", case.outcome("claim"), "date")
     sheet.add("claim_age", "Age", case.outcome("age_months"), "age")
-    parts = {f"pension_{scheme}": label for scheme, label in _SCHEMES.items()}
-    for name, label in (parts | {"child_supplement": "Child supplements"}).items():
-        sheet.add(name, label, case.outcome(name), "euros", when=case.outcome(name))
+    for group in GROUPS:
+        part = case.outcomes.of_group("pension", group)[0]
+        sheet.add(f"pension_{group}", title_of(group), part, "euros", when=part)
+    extra = case.outcomes.by_scheme("supplement").sum()
+    sheet.add("child_supplement", "Child supplements", extra, "euros", when=extra)
     sheet.add("pension", "Pension", case.outcome("pension"), "euros")
-    label = f"  in euros of {study.valuation.price_year}"
+    label = f"  in euros of {valuation.price_year}"
     sheet.add("pension_constant", label, case.outcome("pension_constant"), "euros")
     if not isnan(replaced := case.outcome("replacement_rate")):
         sheet.add("replacement_rate", "Replacement rate", replaced, "rate")
     return sheet.steps
 
 
-def epdr_steps(case: Case, study: Study, shown: Sequence[Case]) -> list[Step]:
-    sheet, epdr = Sheet(case, "epdr", case.award.claim), case.outcome("epdr")
+def epdr_steps(case: Case, survey: Survey, shown: Sequence[Case]) -> list[Step]:
+    sheet, epdr = Sheet(case.found, "epdr", case.general.first_claim), case.outcome("epdr")
     sheet.add("years_retired", "Expected years of pension", case.outcome("years_retired"), "duration")
-    for scheme, label in _SCHEMES.items():
-        part = case.outcome(f"epdr_{scheme}")
-        sheet.add(f"epdr_{scheme}", label, part, "constant_euros", when=part)
+    for group in GROUPS:
+        part = case.outcomes.of_group("epdr", group)[0]
+        sheet.add(f"epdr_{group}", title_of(group), part, "constant_euros", when=part)
     sheet.add("epdr", "EPDR", epdr, "constant_euros")
     if (base := _compared_with(case, shown)) and (before := base.outcome("epdr")):
         sheet.add("epdr_change", "  change", epdr / before - 1, "change")
         sheet.add("against", "  against", base.law.name, "name")
     if not isnan(paid := case.outcome("survey_liquidated")):
-        label = f"Survey EPDR, euros of {study.survey.year}"
+        label = f"Survey EPDR, euros of {survey.year}"
         sheet.add("survey_epdr", label, paid + case.outcome("survey_residual"), "constant_euros")
     return sheet.steps
 

@@ -4,33 +4,36 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microsim.compiled.jit import Array, stage
-from microsim.law.tables import Tables
-from microsim.liquidation.kernel import Workspace
-from microsim.liquidation.reference_wage import KEY_BITS, tally_years
-from microsim.population.blocks import ROWS
+from microsim.base.arrays import Flags, Floats, Integers
+from microsim.compiled.jit import stage
+from microsim.compiled.records import Records
+from microsim.liquidation.best_years import KEY_BITS, Tally, tally_years
+from microsim.liquidation.ledger import Ledger
+from microsim.liquidation.workspace import Workspace
+from microsim.population.blocks import ROWS, Block
+from microsim.schemes.tables import Tables
 
 
 class Wages(NamedTuple):
     """By row. Amounts are euros, and 0 in a year that the reference wage may not use."""
 
-    recorded: Array  # under the ceiling
-    revalued: Array
-    kept: Array
+    recorded: Floats  # under the ceiling
+    revalued: Floats
+    kept: Flags
 
 
 @stage
-def _tally_again(blocks: Array, ledger: Array, years: Array, coefficients: Array, tally: Array) -> None:
-    tally_years(blocks[0], blocks[0], ledger[0], years, coefficients, tally[0])
+def _tally_again(blocks: Records[Block], ledger: Records[Ledger], law: Tables, tally: Records[Tally]) -> None:
+    tally_years(blocks[0], ledger[0], law, tally[0])
 
 
-def wages_by_year(blocks: Array, law: Tables, work: Workspace) -> Wages:
+def wages_by_year(blocks: Records[Block], law: Tables, work: Workspace) -> Wages:
     """For the first lane, after `awards_of`: the same pass, stopped before the sort."""
 
-    def keys(coefficients: Array) -> Array:
-        tally = work.tally.copy()
+    def keys(coefficients: Floats) -> Integers:
+        tally = np.array(work.tally)
         tally["keys"] = 0
-        _tally_again(blocks, work.ledger, law.years, coefficients, tally)
+        _tally_again(blocks, work.ledger, law._replace(coefficients=coefficients), tally)
         return tally["keys"][0, :, 0]
 
     revalued = keys(law.coefficients)

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
-from microsim.compiled.jit import Array
+from microsim.base.arrays import Floats, Integers
 from microsim.impacts import sums as layout
 from microsim.impacts.totals import Totals, joined, ratio
 from microsim.population.categories import OCCUPATIONS
@@ -16,11 +16,11 @@ _CAREERS = [f"{low} to {high - 1} quarters" for low, high in pairwise(layout.CAR
 _CAREERS.append(f"{layout.CAREER_CLASSES[-1]} quarters or more")
 
 
-def effects(sums: Array) -> dict[str, Array]:
+def effects(sums: Floats) -> dict[str, Floats | Integers]:
     """Figures from rows of `CHANGE_SUMS`. Errors come from each person's own difference."""
     people, rows = sums[:, layout.PEOPLE], sums[:, layout.ROWS]
     correction = np.where(rows > 1, ratio(rows, rows - 1), np.nan)
-    columns = {"n": rows.round().astype(np.int64), "people": people}
+    columns: dict[str, Floats | Integers] = {"n": rows.round().astype(np.int64), "people": people}
     for position, name in enumerate(layout.MEASURES):
         first = layout.FIRST_MEASURE + layout.PER_MEASURE * position
         level, change, w_change, squares, products, level_squares = sums[
@@ -59,7 +59,7 @@ def group_impacts(totals: Totals, bases: Mapping[str, str]) -> pl.DataFrame:
     return joined(frames)
 
 
-def _groups(totals: Totals, reform: str) -> Iterator[tuple[str, Sequence[str], Array]]:
+def _groups(totals: Totals, reform: str) -> Iterator[tuple[str, Sequence[str], Floats]]:
     strata, sums = totals.stacked("changes", reform)
     by_stratum = sums.sum(axis=(1, 2))
     yield "all", ["all"], by_stratum.sum(axis=0, keepdims=True)
@@ -72,7 +72,7 @@ def _groups(totals: Totals, reform: str) -> Iterator[tuple[str, Sequence[str], A
     yield "epdr_decile", [str(decile) for decile in range(1, 11)], by_decile(totals.pooled["changes", reform])
 
 
-def by_decile(bins: Array) -> Array:
+def by_decile(bins: Floats) -> Floats:
     """Regroup a histogram in tenths of its people. A bin on a boundary is shared pro rata."""
     people = bins[:, layout.PEOPLE]
     upper = people.cumsum()

@@ -6,8 +6,8 @@ from math import factorial
 import numpy as np
 import polars as pl
 
+from microsim.base.arrays import Floats
 from microsim.base.errors import InputError
-from microsim.compiled.jit import Array
 from microsim.impacts import sums as layout
 from microsim.impacts.totals import Totals, joined, ratio
 from microsim.law import Law
@@ -27,7 +27,7 @@ def variants(law: Law) -> list[Law]:
     return [law.with_parts(parts) for parts in chosen]
 
 
-def shapley(values: Array) -> Array:
+def shapley(values: Floats) -> Floats:
     """Each measure's added effect, averaged over all orders. `values` follow `variants` on axis 0."""
     count = len(values).bit_length() - 1
     shares = np.zeros((count, *values.shape[1:]))
@@ -54,7 +54,7 @@ def decompositions(totals: Totals, laws: Mapping[str, Law]) -> tuple[pl.DataFram
     return joined(overall), joined(by_cohort)
 
 
-def _parts(totals: Totals, law: Law, changes: Array) -> Iterator[tuple[str, str, Array]]:
+def _parts(totals: Totals, law: Law, changes: Floats) -> Iterator[tuple[str, str, Floats]]:
     change = _measures(changes, 1)
     if law.name in totals.names("mechanical"):
         mechanical = totals.stacked("mechanical", law.name)[1]
@@ -66,11 +66,11 @@ def _parts(totals: Totals, law: Law, changes: Array) -> Iterator[tuple[str, str,
             yield "measure", name, sums
 
 
-def _measures(changes: Array, offset: int) -> Array:
+def _measures(changes: Floats, offset: int) -> Floats:
     return changes[:, layout.FIRST_MEASURE + offset :: layout.PER_MEASURE][:, : len(layout.MEASURES)]
 
 
-def _means(sums: Array, changes: Array) -> dict[str, Array]:
+def _means(sums: Floats, changes: Floats) -> dict[str, Floats]:
     columns = {}
     for name, change, before in zip(layout.MEASURES, sums.T, _measures(changes, 0).T, strict=True):
         columns[f"{name}_change"] = ratio(change, changes[:, layout.PEOPLE])

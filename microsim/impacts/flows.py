@@ -3,45 +3,52 @@
 import numpy as np
 import polars as pl
 
-from microsim.compiled.jit import Array, Record
-from microsim.epdr.annuities import AGIRC, ARRCO, CIVIL, GENERAL, TIME
+from microsim.base.arrays import Floats
+from microsim.epdr.annuities import Annuities
+from microsim.epdr.streams import Flows
 from microsim.impacts.totals import Totals, joined
-from microsim.law.catalogue import FIRST_YEAR, YEARS
-from microsim.law.economy import Floats
+from microsim.law.calendar import FIRST_YEAR
 from microsim.population.mortality import N_AGES
+from microsim.schemes.catalogue import GROUPS, GROUPS_WITH_COLUMNS, SCHEMES
 
-SCHEMES = ("regime_general", "civil_service", "complementary")
-_PENSIONS, _CONTRIBUTIONS = slice(1, 4), slice(4, 7)
+_PENSIONS, _PENSIONERS, _CONTRIBUTIONS = slice(len(SCHEMES)), len(SCHEMES), slice(len(SCHEMES) + 1, None)
 _RETURN_RANGE = (-0.2, 0.5)
 
 
-def by_age(flows: Record, annuity: Record) -> Array:
-    """[pensioners, then pensions and contributions for each of `SCHEMES`; age], after mortality."""
-    starts = flows["starts"][:, :N_AGES]
-    paid = starts[:, :, 0] + starts[:, :, 1].cumsum(axis=1) * annuity["in_year"].T
-    paid = (paid * annuity["factor"][0][:, :, None]).sum(axis=0).T
-    contributions = flows["contributions"].sum(axis=2)
-    return np.array([paid[TIME], paid[GENERAL], paid[CIVIL], paid[ARRCO] + paid[AGIRC], *contributions])
+def by_age(flows: Flows, annuities: Annuities, law: int) -> Floats:
+    """[each scheme's pensions, then pensioners, then each scheme's contributions; age], after mortality."""
+    first_year, level = (flows.starts[name][:, :N_AGES] for name in ("first_year", "level"))
+    paid = first_year + level.cumsum(axis=1) * annuities.streams["in_year"][law].T
+    paid = (paid * annuities.life["alive"][0][:, :, None]).sum(axis=0).T
+    return np.concatenate([paid, flows.contributions.sum(axis=2)])
 
 
-def yearly_flows(totals: Totals, prices: Floats, price_year: int) -> pl.DataFrame:
-    frames = []
+def yearly_flows(
+    totals: Totals, prices: Floats, price_year: int, last_year: int | None
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The tables `flows` and `scheme_flows`."""
+    frames, by_scheme = [], []
     for law in totals.names("flows"):
         strata, sums = totals.stacked("flows", law)
-        yearly = np.zeros((sums.shape[1], len(YEARS)))
+        yearly = np.zeros((sums.shape[1], len(prices)))
         for cohort, figures in zip(strata["cohort"], sums, strict=True):
             years = cohort + np.arange(N_AGES) - FIRST_YEAR
             yearly[:, years[years >= 0]] += figures[:, years >= 0]
-        columns = {"legislation": law, "year": YEARS, "pensioners": yearly[0]}
-        for kind, rows in (("pensions", _PENSIONS), ("contributions", _CONTRIBUTIONS)):
-            columns[kind] = yearly[rows].sum(axis=0)
-            columns |= {f"{kind}_{scheme}": row for scheme, row in zip(SCHEMES, yearly[rows], strict=True)}
-        frames.append(pl.DataFrame(columns | {"price_index": prices / prices[price_year - FIRST_YEAR]}))
+        keys = pl.DataFrame({"legislation": law, "year": FIRST_YEAR + np.arange(len(prices))})
+        amounts = {"pensions": yearly[_PENSIONS], "contributions": yearly[_CONTRIBUTIONS]}
+        columns = {"pensioners": yearly[_PENSIONERS], "price_index": prices / prices[price_year - FIRST_YEAR]}
+        for kind, rows in amounts.items():
+            columns[kind] = rows.sum(axis=0)
+            columns |= {f"{kind}_{group}": rows[GROUPS[group]].sum(axis=0) for group in GROUPS_WITH_COLUMNS}
+        frames.append(keys.with_columns(**columns))
+        for position, scheme in enumerate(SCHEMES):
+            own = {kind: rows[position] for kind, rows in amounts.items()}
+            by_scheme.append(keys.with_columns(scheme=pl.lit(scheme.name), **own))
     flows = joined(frames)
-    active = flows.filter(pl.col("pensions") + pl.col("contributions") > 0)["year"]
-    return (
-        flows.filter(pl.col("year").is_between(active.min(), active.max())) if len(active) else flows.clear()
-    )
+    active = flows.filter(pl.col("pensions") + pl.col("contributions") > 0)["year"].to_list()
+    last = max(active, default=0)
+    shown = pl.col("year").is_between(min(active, default=0), min(last, last_year or last))
+    return flows.filter(shown), joined(by_scheme).filter(shown)
 
 
 def returns(totals: Totals, prices: Floats) -> pl.DataFrame:
@@ -50,20 +57,20 @@ def returns(totals: Totals, prices: Floats) -> pl.DataFrame:
         strata, sums = totals.stacked("flows", law)
         years = strata["cohort"].to_numpy()[:, None] + np.arange(N_AGES) - FIRST_YEAR
         net = (sums[:, _PENSIONS] - sums[:, _CONTRIBUTIONS]) / prices[years.clip(0)][:, None]
-        for scheme, flows in (("all", net.sum(axis=1)), *zip(SCHEMES, np.moveaxis(net, 1, 0), strict=True)):
-            frames.append(strata.with_columns(legislation=pl.lit(law), scheme=pl.lit(scheme)))
-            balances.append(flows)
+        for group, positions in ({"all": list(range(len(SCHEMES)))} | GROUPS).items():
+            frames.append(strata.with_columns(legislation=pl.lit(law), scheme=pl.lit(group)))
+            balances.append(net[:, positions].sum(axis=1))
     rates = pl.Series(100 * internal_rate(np.concatenate(balances)))
     return joined(frames).with_columns(return_pct=rates).drop_nans("return_pct")
 
 
-def internal_rate(flows: Array) -> Array:
+def internal_rate(flows: Floats) -> Floats:
     """For each row of yearly flows, the rate at which they sum to zero; NaN if there is none."""
     from scipy.optimize.elementwise import find_root  # slow to import
 
     years = np.arange(flows.shape[1]) - flows.shape[1] // 2
 
-    def present_value(rate: Array, row: Array) -> Array:
+    def present_value(rate: Floats, row: Floats) -> Floats:
         return (flows[row.astype(int)] * (1 + rate[..., None]) ** -years).sum(axis=-1)
 
     found = find_root(present_value, _RETURN_RANGE, args=(np.arange(len(flows)),))

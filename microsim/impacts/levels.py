@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from microsim.compiled.jit import Array
+from microsim.base.arrays import Floats
 from microsim.impacts.sums import MEANS, MEASURES
 from microsim.impacts.totals import Totals, joined, ratio
 
@@ -55,13 +55,13 @@ def inequality(totals: Totals) -> pl.DataFrame:
     return joined(frames)
 
 
-def gini(histogram: Array) -> float:
+def gini(histogram: Floats) -> float:
     """From the people and the total of each bin, by the area under the Lorenz curve."""
     people, amount = histogram.T
     return float(1 - np.sum(people * (2 * amount.cumsum() - amount)) / (people.sum() * amount.sum()))
 
 
-def percentiles(histogram: Array, shares: tuple[float, ...]) -> list[float]:
+def percentiles(histogram: Floats, shares: tuple[float, ...]) -> list[float]:
     """The mean of the bin that holds each."""
     people, amount = histogram.T
     bins = np.searchsorted(people.cumsum(), np.array(shares) * people.sum())

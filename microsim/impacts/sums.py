@@ -3,9 +3,15 @@
 Only people with a pension count: under the law, or for a change under either of the two laws.
 """
 
+from typing import Annotated
+
 import numpy as np
 
-from microsim.compiled.jit import Array, Record, rule, stage
+from microsim.base.arrays import Floats, Integers
+from microsim.compiled.jit import rule, stage
+from microsim.compiled.records import Lanes, dtype_of
+from microsim.compiled.views import lane_of
+from microsim.epdr.outcome import Outcome
 from microsim.population.categories import OCCUPATIONS
 
 # Histograms have bins of equal width in the square root of the amount, so finer for small amounts.
@@ -19,24 +25,24 @@ ROWS, PEOPLE, SQUARED_WEIGHTS, LOSERS, WINNERS, FIRST_MEASURE = range(6)
 MEASURES = ("claim_age", "years_retired", "pension", "epdr")
 PER_MEASURE = 6
 CHANGE_SUMS = 32
-CHANGES = np.dtype(
-    [
-        ("by_group", "f8", (len(OCCUPATIONS) + 1, len(CAREER_CLASSES), CHANGE_SUMS)),
-        ("by_epdr", "f8", (CHANGE_BINS, CHANGE_SUMS)),
-        ("one", "f8", CHANGE_SUMS),  # scratch
-    ]
-)
-
 MEANS = ("people", *MEASURES, "decote", "surcote", "at_minimum", "long_career")
 OLDEST_CLAIM = 81
-LEVELS = np.dtype(
-    [
-        ("means", "f8", len(MEANS)),
-        ("claim_ages", "f8", OLDEST_CLAIM + 1),
-        ("at_survey", "f8", 3),  # pensioners, liquidated EPDR, residual EPDR
-        ("histograms", "f8", (2, LEVEL_BINS, 2)),  # pension and EPDR; people and their total
-    ]
-)
+
+
+class Changes:
+    by_group: Annotated[Floats, len(OCCUPATIONS) + 1, len(CAREER_CLASSES), CHANGE_SUMS]
+    by_epdr: Annotated[Floats, CHANGE_BINS, CHANGE_SUMS]
+    one: Annotated[Floats, CHANGE_SUMS]  # scratch
+
+
+class Levels:
+    means: Annotated[Floats, len(MEANS)]
+    claim_ages: Annotated[Floats, OLDEST_CLAIM + 1]
+    at_survey: Annotated[Floats, 3]  # pensioners, liquidated EPDR, residual EPDR
+    histograms: Annotated[Floats, 2, LEVEL_BINS, 2]  # pension and EPDR; people and their total
+
+
+CHANGES, LEVELS = dtype_of(Changes), dtype_of(Levels)
 
 
 @rule
@@ -45,7 +51,7 @@ def _bin(amount: float, top: float, bins: int) -> np.uint64:
 
 
 @rule
-def _set_measure(one: Array, measure: int, weight: float, before: float, after: float) -> None:
+def _set_measure(one: Floats, measure: int, weight: float, before: float, after: float) -> None:
     first = FIRST_MEASURE + PER_MEASURE * measure
     level, change = weight * before, weight * (after - before)
     one[first], one[first + 1], one[first + 2] = level, change, weight * change
@@ -53,23 +59,26 @@ def _set_measure(one: Array, measure: int, weight: float, before: float, after: 
 
 
 @stage
-def add_changes(before: Record, after: Record, weights: Array, occupations: Array, sums: Record) -> None:
+def add_changes(
+    base: Lanes[Outcome], reform: Lanes[Outcome], weights: Floats, occupations: Integers, sums: Changes
+) -> None:
     one = sums.one
     for person in range(len(weights)):
-        if before.pension[person] == 0 and after.pension[person] == 0:
+        before, after = lane_of(base, person), lane_of(reform, person)
+        if before.pension == 0 and after.pension == 0:
             continue
-        weight, gain = weights[person], after.epdr[person] - before.epdr[person]
+        weight, gain = weights[person], after.epdr - before.epdr
         one[ROWS], one[PEOPLE], one[SQUARED_WEIGHTS] = 1.0, weight, weight * weight
         one[LOSERS], one[WINNERS] = weight * (gain < -UNCHANGED_EUROS), weight * (gain > UNCHANGED_EUROS)
-        _set_measure(one, 0, weight, before.age_months[person] / 12, after.age_months[person] / 12)
-        _set_measure(one, 1, weight, before.years_retired[person], after.years_retired[person])
-        _set_measure(one, 2, weight, before.pension_constant[person], after.pension_constant[person])
-        _set_measure(one, 3, weight, before.epdr[person], after.epdr[person])
+        _set_measure(one, 0, weight, before.age_months / 12, after.age_months / 12)
+        _set_measure(one, 1, weight, before.years_retired, after.years_retired)
+        _set_measure(one, 2, weight, before.pension_constant, after.pension_constant)
+        _set_measure(one, 3, weight, before.epdr, after.epdr)
         career = -1
         for lowest in CAREER_CLASSES:
-            career += before.quarters_all[person] >= lowest
+            career += before.quarters_all >= lowest
         by_group = sums.by_group[occupations[person], career]
-        by_epdr = sums.by_epdr[_bin(before.epdr[person], _TOP_EPDR, CHANGE_BINS)]
+        by_epdr = sums.by_epdr[_bin(before.epdr, _TOP_EPDR, CHANGE_BINS)]
         for position in range(CHANGE_SUMS):
             added = one[position]
             by_group[position] += added
@@ -77,30 +86,31 @@ def add_changes(before: Record, after: Record, weights: Array, occupations: Arra
 
 
 @stage
-def add_levels(out: Record, weights: Array, sums: Record) -> None:
+def add_levels(outcomes: Lanes[Outcome], weights: Floats, sums: Levels) -> None:
     for person in range(len(weights)):
-        if out.pension[person] == 0:
+        out = lane_of(outcomes, person)
+        if out.pension == 0:
             continue
-        weight, pension, epdr = weights[person], out.pension_constant[person], out.epdr[person]
+        weight, pension, epdr = weights[person], out.pension_constant, out.epdr
         figures = (
             1.0,
-            out.age_months[person] / 12,
-            out.years_retired[person],
+            out.age_months / 12,
+            out.years_retired,
             pension,
             epdr,
-            1.0 * (out.decote_quarters[person] > 0),
-            1.0 * (out.surcote_quarters[person] > 0),
-            1.0 * out.at_minimum[person],
-            1.0 * out.long_career[person],
+            1.0 * (out.decote_quarters > 0),
+            1.0 * (out.surcote_quarters > 0),
+            1.0 * out.at_minimum,
+            1.0 * out.long_career,
         )
         for position in range(len(figures)):
             sums.means[position] += weight * figures[position]
-        sums.claim_ages[min(OLDEST_CLAIM, out.age_months[person] // 12)] += weight
+        sums.claim_ages[min(OLDEST_CLAIM, out.age_months // 12)] += weight
         for kind, amount, top in ((0, pension, _TOP_PENSION), (1, epdr, _TOP_EPDR)):
             cell = sums.histograms[kind, _bin(amount, top, LEVEL_BINS)]
             cell[0] += weight
             cell[1] += weight * amount
-        if out.survey_liquidated[person] > 0:
+        if out.survey_liquidated > 0:
             sums.at_survey[0] += weight
-            sums.at_survey[1] += weight * out.survey_liquidated[person]
-            sums.at_survey[2] += weight * out.survey_residual[person]
+            sums.at_survey[1] += weight * out.survey_liquidated
+            sums.at_survey[2] += weight * out.survey_residual

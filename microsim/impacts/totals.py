@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from microsim.compiled.jit import Array
+from microsim.base.arrays import Floats
 from microsim.population.categories import SEXES
 
 Key = tuple[str, str]  # what is summed, and under which law or reform
@@ -15,11 +15,11 @@ Key = tuple[str, str]  # what is summed, and under which law or reform
 
 @dataclass
 class Totals:
-    by_stratum: dict[Key, dict[tuple[int, int], Array]] = field(default_factory=dict)
-    pooled: dict[Key, Array] = field(default_factory=dict)
+    by_stratum: dict[Key, dict[tuple[int, int], Floats]] = field(default_factory=dict)
+    pooled: dict[Key, Floats] = field(default_factory=dict)
 
     def add(
-        self, cohort: int, sex: int, by_stratum: Mapping[Key, Array], pooled: Mapping[Key, Array]
+        self, cohort: int, sex: int, by_stratum: Mapping[Key, Floats], pooled: Mapping[Key, Floats]
     ) -> None:
         for key, sums in by_stratum.items():
             strata = self.by_stratum.setdefault(key, {})
@@ -30,14 +30,14 @@ class Totals:
     def names(self, kind: str) -> list[str]:
         return [name for summed, name in self.by_stratum if summed == kind]
 
-    def stacked(self, kind: str, name: str) -> tuple[pl.DataFrame, Array]:
+    def stacked(self, kind: str, name: str) -> tuple[pl.DataFrame, Floats]:
         """The cohort and sex of each stratum, and its sums along a first axis."""
         strata = self.by_stratum[kind, name]
         labels = [(cohort, SEXES[sex]) for cohort, sex in strata]
         return pl.DataFrame(labels, ["cohort", "sex"], orient="row"), np.stack(list(strata.values()))
 
 
-def ratio(numerator: Any, denominator: Any) -> Array:
+def ratio(numerator: Any, denominator: Any) -> Floats:
     """NaN where there is nothing to divide by."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(denominator != 0, np.divide(numerator, denominator), np.nan)

@@ -3,8 +3,7 @@
 import tomllib
 from typing import NamedTuple
 
-import numpy as np
-
+from microsim.law.calendar import FIRST_COHORT, LIFE_YEARS
 from microsim.law.parameters import FOLDER
 
 
@@ -21,11 +20,6 @@ _catalogue = tomllib.loads((FOLDER / "legislations.toml").read_text(encoding="ut
 
 LEGISLATIONS: dict[str, str] = _catalogue["legislation"]
 SWITCHES = {name: Switch(**entry) for name, entry in _catalogue["measure"].items()}
-COHORTS = range(_catalogue["cohorts"][0], _catalogue["cohorts"][1] + 1)
+COHORTS = range(FIRST_COHORT, _catalogue["last_cohort"] + 1)
 ENACTED_UNTIL: int = _catalogue["enacted_until"]
-
-# Every calendar table starts in the same January and runs until the last cohort has died out.
-FIRST_YEAR: int = _catalogue["first_year"]
-FIRST_MONTH = 12 * FIRST_YEAR
-YEARS = np.arange(FIRST_YEAR, COHORTS[-1] + 112)
-MONTHS = np.arange(FIRST_MONTH, 12 * (YEARS[-1] + 1))
+LAST_YEAR = COHORTS[-1] + LIFE_YEARS  # of the calendar tables, unless the assumptions ask for more

@@ -13,10 +13,11 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from microsim.base.arrays import Floats
 from microsim.base.dates import first_day, format_age, month_of
 from microsim.base.errors import InputError, unknown
-from microsim.law.catalogue import COHORTS, ENACTED_UNTIL, FIRST_MONTH, LEGISLATIONS, MONTHS, SWITCHES
-from microsim.law.economy import Floats
+from microsim.law.calendar import FIRST_MONTH, FIRST_YEAR
+from microsim.law.catalogue import COHORTS, ENACTED_UNTIL, LAST_YEAR, LEGISLATIONS, SWITCHES
 from microsim.law.laws import Law, legislation, switch
 from microsim.law.parameters import ALWAYS, NEVER, Parameter, parameters
 from microsim.law.resolve import LawLike, resolve_law
@@ -87,7 +88,7 @@ def history(name: str, law: LawLike = "actual") -> pl.DataFrame:
     last_births = [birth - 1 for birth in births[1:]] + [_LAST_BIRTH]
     rows = []
     for column in np.flatnonzero(changed.any(axis=0)):
-        month = int(MONTHS[column])
+        month = FIRST_MONTH + int(column)
         cells = [
             (grid[row, column], _source(values, parameter, birth, month)) if changed[row, column] else None
             for row, birth in enumerate(births)
@@ -116,10 +117,12 @@ def differences(
     rows = []
     for parameter in _mentioning(find):
         grids = [_applied(values, parameter, births) for values in (first, second)]
-        differs = ~np.isclose(grids[0], grids[1], rtol=1e-9, atol=0) & (anyone | (wanted_month == MONTHS))
+        differs = ~np.isclose(grids[0], grids[1], rtol=1e-9, atol=0) & (
+            anyone | (wanted_month == first.months)
+        )
         if differs.any():
             row = min(np.flatnonzero(differs.any(axis=1)), key=lambda row: abs(births[row] - wanted_birth))
-            birth, months = births[row], MONTHS[differs[row]]
+            birth, months = births[row], first.months[differs[row]]
             month = int(months[np.abs(months - (wanted_month + birth - wanted_birth)).argmin()])
             old, new = (_figure(parameter, grid[row, month - FIRST_MONTH]) for grid in grids)
             person = (first_day(birth) if parameter.by_cohort else None, first_day(month))
@@ -161,10 +164,8 @@ def around_measure(name: str) -> tuple[Law, Law]:
 
 def dates_or_defaults(born: date | None, claim: date | None) -> tuple[date, date]:
     """A date left out follows from the other one, for a claim at `DEFAULT_CLAIM_AGE`."""
-    if claim and not MONTHS[0] <= month_of(claim) <= MONTHS[-1]:
-        raise InputError(
-            f"claim: the law data runs from {MONTHS[0] // 12} to {MONTHS[-1] // 12}, not {claim}"
-        )
+    if claim and not FIRST_YEAR <= claim.year <= LAST_YEAR:
+        raise InputError(f"claim: the law data runs from {FIRST_YEAR} to {LAST_YEAR}, not {claim}")
     if born is None:
         birth = month_of(claim) - 12 * DEFAULT_CLAIM_AGE if claim else month_of(DEFAULT_BIRTH)
         born = first_day(min(max(birth, _FIRST_BIRTH), _LAST_BIRTH))
@@ -234,7 +235,7 @@ def _source(values: Values, parameter: Parameter, birth: int, month: int) -> str
     reference = values.reference(parameter.name, birth, month)
     is_enacted_step = parameter.unit == "steps" and reference == parameter.versions[0].reference
     if is_enacted_step and not values.takes_steps(parameter.name)[month - FIRST_MONTH]:
-        return "follows the index point" if parameter.name.startswith("fp_") else "follows the mean wage"
+        return parameter.moves_reference
     return reference
 
 
@@ -256,7 +257,7 @@ def _month_text(month: int) -> str:
 def _state(on: np.ndarray) -> str:
     """Such as "on", or "on, off from 2015-01"."""
     turns = 1 + np.flatnonzero(on[1:] != on[:-1])
-    later = [f"{'on' if on[turn] else 'off'} from {_month_text(int(MONTHS[turn]))}" for turn in turns]
+    later = [f"{'on' if on[turn] else 'off'} from {_month_text(FIRST_MONTH + int(turn))}" for turn in turns]
     return ", ".join(["on" if on[0] else "off", *later])
 
 

@@ -4,14 +4,13 @@ import tomllib
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field
 
+from microsim.base.arrays import Floats, Integers
 from microsim.base.settings import Settings
-from microsim.law.catalogue import ENACTED_UNTIL, YEARS
+from microsim.law.calendar import FIRST_YEAR
+from microsim.law.catalogue import ENACTED_UNTIL, LAST_YEAR
 from microsim.law.parameters import FOLDER
-
-Floats = NDArray[np.float64]
 
 
 class Assumptions(Settings):
@@ -25,23 +24,31 @@ class Assumptions(Settings):
     # What firms paid under the ceiling (Arrco) and above it (Agirc), where above the legal minimum.
     arrco_contractual_rate: float = Field(0.0, ge=0, le=0.08)
     agirc_contractual_rate: float = Field(0.0, ge=0, le=0.17)
+    # Of the yearly flows; None follows the people to the end of their lives.
+    last_year: int | None = Field(None, ge=FIRST_YEAR, le=2200)
+
+
+def years_of(assumptions: Assumptions) -> Integers:
+    """The years of every calendar table: whole lives are valued, even when the flows stop earlier."""
+    return np.arange(FIRST_YEAR, max(LAST_YEAR, assumptions.last_year or 0) + 1)
 
 
 def prices(assumptions: Assumptions) -> Floats:
-    """The consumer price index for each of `YEARS`."""
-    return _extended("prices", 1 + assumptions.inflation)
+    """The consumer price index for each of `years_of`."""
+    return _extended("prices", 1 + assumptions.inflation, assumptions)
 
 
 def mean_wage(assumptions: Assumptions) -> Floats:
-    """The mean gross wage in current euros for each of `YEARS`."""
-    return _extended("mean_wage", (1 + assumptions.inflation) * (1 + assumptions.real_wage_growth))
+    """The mean gross wage in current euros for each of `years_of`."""
+    growth = (1 + assumptions.inflation) * (1 + assumptions.real_wage_growth)
+    return _extended("mean_wage", growth, assumptions)
 
 
 @cache
-def _extended(name: str, future_growth: float) -> Floats:
+def _extended(name: str, future_growth: float, assumptions: Assumptions) -> Floats:
     published = tomllib.loads((FOLDER / "economy.toml").read_text(encoding="utf-8"))
     series = np.array(published[name])
-    position = YEARS - published["first_year"]
+    position = years_of(assumptions) - published["first_year"]
     known = position.clip(0, len(series) - 1)
     growth = np.where(position < 0, series[1] / series[0], future_growth)
     extended: Floats = series[known] * growth ** (position - known)

@@ -6,7 +6,8 @@ from itertools import takewhile
 
 from microsim.base.dates import month_of
 from microsim.base.errors import InputError, unknown
-from microsim.law.catalogue import LEGISLATIONS, MONTHS, SWITCHES
+from microsim.law.calendar import FIRST_MONTH, FIRST_YEAR
+from microsim.law.catalogue import LAST_YEAR, LEGISLATIONS, SWITCHES
 from microsim.law.economy import Assumptions
 from microsim.law.parameters import ALWAYS, NEVER, Version, parameters, parse_month
 from microsim.law.values import Change, Values, values_of
@@ -44,10 +45,10 @@ class Law:
             birth, month = (month_of(at) if isinstance(at, date) else parse_month(at) for at in (born, claim))
         except ValueError as error:
             raise InputError(str(error)) from None
-        if not MONTHS[0] <= month <= MONTHS[-1]:
-            raise InputError(f"the law data runs from {MONTHS[0] // 12} to {MONTHS[-1] // 12}, not {claim}")
+        if not FIRST_YEAR <= month // 12 <= LAST_YEAR:
+            raise InputError(f"the law data runs from {FIRST_YEAR} to {LAST_YEAR}, not {claim}")
         values = self.values()
-        return values.at(name, birth, values.months_read(name, birth)[month - MONTHS[0]])
+        return values.at(name, birth, values.months_read(name, birth)[month - FIRST_MONTH])
 
 
 def switch(name: str, on: bool, effective: int = ALWAYS, until: int = NEVER) -> Change:

@@ -1,16 +1,18 @@
 """The dated parameters of the law, as the package's data files state them."""
 
 import re
-import tomllib
-from dataclasses import dataclass
+from dataclasses import MISSING, dataclass, fields
 from datetime import date
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from microsim.base.dates import month_of
+from microsim.base.errors import InputError, unknown
+from microsim.base.settings import read_toml
 
 FOLDER = Path(__file__).parent
+SCHEMES_FOLDER = FOLDER.parent / "schemes"
 ALWAYS, NEVER = 0, 12 * 9999
 EURO_IN_FRANCS = 6.55957
 
@@ -33,6 +35,8 @@ UNITS = {
     "euros": Unit(False, 0, 1e6),
     "steps": Unit(False, 0.5, 1.5),
 }
+READ_AT = ("claim", "opening", "month", "year", "january")
+FORMS = ("value", "born_from", "series", "steps")
 _HINTS = {"rate": " (rates are fractions: 0.0125 is 1.25 %)", "quarters": " (in quarters: 43 years are 172)"}
 Steps = tuple[tuple[int, float], ...]
 
@@ -56,19 +60,26 @@ class Version:
 class Parameter:
     """`read_at` is the date that selects a value.
 
-    "claim" and "opening" (of a civil servant's rights) may also vary by cohort. "month" is a
-    calendar series, "year" its mean over a wage year, "january" its value as that year starts.
-    `follows` names the index that moves an amount after its last stated value.
+    "claim" and "opening" (of a person's rights) may also vary by cohort. "month" is a calendar
+    series, "year" its mean over a wage year, "january" its value as that year starts.
     """
 
     name: str
     topic: str
+    file: Path
     label: str
     unit: str
     range: tuple[float, float]
-    read_at: str
-    follows: str | None
     versions: tuple[Version, ...]
+    read_at: str = "claim"
+    follows: str | None = None  # moves an amount after its last value: prices, wages or a parameter
+    at_least: str | None = None  # an assumption that raises every value above zero
+    fixed_at_age: str | None = None  # a parameter: the age at which this one stops changing for a person
+    steps_if: str | None = None  # a flag; without it, steps follow `moves_with`, or else the mean wage
+    projected_on: str = "future_indexation"  # the assumption that gives later steps
+    moves_with: str | None = None  # a parameter whose growth this one takes
+    moves_unless: str | None = None  # a flag that stops that
+    moves_reference: str = "follows the mean wage"  # cited when `steps_if` is off
 
     @property
     def by_cohort(self) -> bool:
@@ -139,19 +150,54 @@ def francs_per_euro(year: int) -> float:
 
 
 @cache
+def data_files() -> dict[Path, dict[str, Any]]:
+    """In a file each table is a parameter. The keys above the first one say what the file is."""
+    return {path: read_toml(path) for path in sorted(SCHEMES_FOLDER.glob("*/*.toml"))}
+
+
+@cache
 def parameters() -> dict[str, Parameter]:
-    found = {}
-    for path in sorted((FOLDER / "data").glob("*.toml")):
-        for name, entry in tomllib.loads(path.read_text(encoding="utf-8")).items():
-            unit = entry["unit"]
-            found[name] = Parameter(
-                name=name,
-                topic=path.stem,
-                label=entry["label"],
-                unit=unit,
-                range=tuple(entry.get("range", UNITS[unit][1:])),
-                read_at=entry.get("read_at", "claim"),
-                follows=entry.get("follows"),
-                versions=tuple(parse_version(version, unit, None) for version in entry["version"]),
-            )
-    return found
+    found: dict[str, Parameter] = {}
+    for path, entries in data_files().items():
+        topic = entries.get("topic", entries.get("group", path.stem))
+        for name, entry in entries.items():
+            if not isinstance(entry, dict):
+                continue
+            try:
+                if name in found:
+                    raise ValueError(f"this name is taken, in {found[name].file.name}")
+                found[name] = _parameter(name, topic, path, entry)
+            except ValueError as error:
+                raise InputError(f"{path}: {name}: {error}") from None
+    for parameter in found.values():
+        for key in ("follows", "steps_if", "moves_with", "moves_unless", "fixed_at_age"):
+            known = [*(("prices", "wages") if key == "follows" else ()), *found]
+            if (link := getattr(parameter, key)) and link not in known:
+                raise InputError(f"{parameter.file}: {parameter.name}: {unknown(key, link, known)}")
+    return dict(sorted(found.items(), key=lambda item: item[1].topic))
+
+
+def _parameter(name: str, topic: str, path: Path, entry: dict[str, Any]) -> Parameter:
+    optional = ["range", *(field.name for field in fields(Parameter) if field.default is not MISSING)]
+    _check_keys(entry, ["label", "unit", "version"], optional)
+    for key, known in (("unit", UNITS), ("read_at", READ_AT)):
+        if key in entry and entry[key] not in known:
+            raise ValueError(unknown(key, entry[key], known))
+    given: dict[str, Any] = {"range": UNITS[entry["unit"]][1:]} | entry
+    versions = given.pop("version")
+    for version in versions:
+        _check_keys(version, ["reference"], ["francs", *(field.name for field in fields(Version))])
+        if sum(form in version for form in FORMS) != 1:
+            raise ValueError(f"give each version exactly one of: {', '.join(FORMS)}")
+    given["range"] = tuple(given["range"])
+    given["versions"] = tuple(parse_version(version, entry["unit"], None) for version in versions)
+    return Parameter(name, topic, path, **given)
+
+
+def _check_keys(given: dict[str, Any], needed: list[str], optional: list[str]) -> None:
+    for key in given:
+        if key not in needed + optional:
+            raise ValueError(unknown("key", key, needed + optional))
+    for key in needed:
+        if key not in given:
+            raise ValueError(f"the key {key} is missing")

@@ -12,11 +12,19 @@ from microsim.base.errors import unknown
 from microsim.base.settings import Settings, check, read_toml
 from microsim.law.catalogue import LEGISLATIONS, SWITCHES
 from microsim.law.laws import Law, legislation, switch
-from microsim.law.parameters import ALWAYS, NEVER, Parameter, Version, parameters, parse_month, parse_version
+from microsim.law.parameters import (
+    ALWAYS,
+    FORMS,
+    NEVER,
+    Parameter,
+    Version,
+    parameters,
+    parse_month,
+    parse_version,
+)
 from microsim.law.values import Change
 
 _DATES = ("effective", "until")
-_FORMS = ("value", "born_from", "series", "steps")
 
 
 class Reform(Settings):
@@ -103,13 +111,13 @@ def _switches(given: Any, dates: dict[str, Any]) -> list[Change]:
 
 def _version(parameter: Parameter, given: Any, context: dict[str, Any]) -> Version:
     given = given if isinstance(given, dict) else {"value": given}
-    keys = (*_FORMS, *_DATES, "add")
+    keys = (*FORMS, *_DATES, "add")
     for key in given:
         if key not in keys:
             raise ValueError(unknown("key", key, keys))
     allowed = ["value", "series", "born_from"][: 3 if parameter.by_cohort else 2]
     allowed = ["steps"] if parameter.unit == "steps" else allowed
-    forms = [form for form in _FORMS if given.get(form) is not None]
+    forms = [form for form in FORMS if given.get(form) is not None]
     if len(forms) != 1 or forms[0] not in allowed:
         raise ValueError(f"give exactly one of: {', '.join(allowed)}")
     if forms[0] in ("born_from", "series") and not given[forms[0]]:

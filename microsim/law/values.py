@@ -6,22 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from microsim.base.arrays import Floats, Integers
 from microsim.base.errors import InputError
-from microsim.law.catalogue import ENACTED_UNTIL, FIRST_MONTH, MONTHS, SWITCHES, YEARS
-from microsim.law.economy import Assumptions, Floats, mean_wage, prices
+from microsim.law.calendar import FIRST_MONTH
+from microsim.law.catalogue import ENACTED_UNTIL, SWITCHES
+from microsim.law.economy import Assumptions, mean_wage, prices, years_of
 from microsim.law.parameters import ALWAYS, Parameter, Version, parameters
-
-_CONTRACTUAL_RATES = {
-    "arrco_taux_t1": "arrco_contractual_rate",
-    "arrco_taux_t2": "arrco_contractual_rate",
-    "agirc_taux_tb": "agirc_contractual_rate",
-    "agirc_taux_tc": "agirc_contractual_rate",
-}
-_PRICE_INDEXED = {
-    "revalorisation_salaires": "salaires_indexes_sur_prix",
-    "revalorisation_pensions": "pensions_indexees_sur_prix",
-    "fp_revalorisation_pensions": "fp_pensions_indexees_sur_prix",
-}
 
 
 class Change(NamedTuple):
@@ -34,7 +24,7 @@ class Change(NamedTuple):
 
 def january_steps(yearly: Floats) -> Floats:
     """Monthly factors that apply each year's growth on its 1 January."""
-    steps = np.ones(len(MONTHS))
+    steps = np.ones(12 * len(yearly))
     steps[12::12] = yearly[1:] / yearly[:-1]
     return steps
 
@@ -49,6 +39,8 @@ class Values:
     def __init__(self, changes: tuple[Change, ...], assumptions: Assumptions) -> None:
         self.changes = changes
         self.assumptions = assumptions
+        self.years = years_of(assumptions)
+        self.months = FIRST_MONTH + np.arange(12 * len(self.years))
         versions = [v for p in parameters().values() for v in p.versions] + [c.version for c in changes]
         self.birth_classes = np.array(sorted({ALWAYS} | {m for v in versions for m, _ in v.born_from}))
         self._known: dict[str, Floats] = {}
@@ -69,13 +61,14 @@ class Values:
         birth_class = int(np.searchsorted(self.birth_classes, birth_month, side="right")) - 1
         return float(grid[min(birth_class, len(grid) - 1), month - FIRST_MONTH])
 
-    def months_read(self, name: str, birth_month: int) -> NDArray[np.int64]:
+    def months_read(self, name: str, birth_month: int) -> Integers:
         """For a claim in each month, the month whose value of a parameter applies."""
-        if name != "fp_duree_requise":
-            return MONTHS
+        age = parameters()[name].fixed_at_age
+        if age is None:
+            return self.months
         birth_class = int(np.searchsorted(self.birth_classes, birth_month, side="right")) - 1
-        fixed_at = birth_month + self["fp_age_duree_requise"].take(birth_class, axis=0, mode="clip")
-        months: NDArray[np.int64] = fixed_at.astype(np.int64).clip(FIRST_MONTH, MONTHS)
+        fixed_at = birth_month + self[age].take(birth_class, axis=0, mode="clip")
+        months: Integers = fixed_at.astype(np.int64).clip(FIRST_MONTH, self.months)
         return months
 
     def reference(self, name: str, birth_month: int, month: int) -> str:
@@ -92,7 +85,7 @@ class Values:
         return [*parameters()[name].versions, *self._reformed(name)]
 
     def in_force(self, version: Version) -> NDArray[np.bool_]:
-        months: NDArray[np.bool_] = (version.effective <= MONTHS) & (version.until > MONTHS)
+        months: NDArray[np.bool_] = (version.effective <= self.months) & (version.until > self.months)
         for measure in version.measures:
             months &= self.switches[measure]
         return months
@@ -101,27 +94,32 @@ class Values:
     def switches(self) -> dict[str, NDArray[np.bool_]]:
         on: dict[str, NDArray[np.bool_]] = {}
         for name, entry in SWITCHES.items():
-            on[name] = np.zeros(len(MONTHS), bool)
+            on[name] = np.zeros(len(self.months), bool)
             for version in self._reformed(name, is_switch=True):
-                on[name][(version.effective <= MONTHS) & (version.until > MONTHS)] = bool(version.value)
+                on[name][(version.effective <= self.months) & (version.until > self.months)] = bool(
+                    version.value
+                )
             if entry.refines:
                 on[name] &= on[entry.refines]
         return on
 
     def takes_steps(self, name: str) -> NDArray[np.bool_]:
-        """The months in which the steps `name` apply, and not wages or the point."""
-        months: NDArray[np.bool_] = self.monthly(_PRICE_INDEXED[name]) > 0
-        if not name.startswith("fp_"):
-            months |= 12 * self.assumptions.first_wage_indexed_year > MONTHS
+        """The months in which the steps `name` apply, and not wages or what it `moves_with`."""
+        parameter = parameters()[name]
+        if parameter.steps_if is None:
+            return np.ones(len(self.months), bool)
+        months: NDArray[np.bool_] = self.monthly(parameter.steps_if) > 0
+        if parameter.moves_with is None:
+            months |= 12 * self.assumptions.first_wage_indexed_year > self.months
         return months
 
     def enacted_steps(self, name: str) -> Floats:
         """The steps really taken, then the projected ones."""
-        yearly = self.assumptions.future_indexation
-        if yearly is None or name == "revalorisation_salaires":
+        yearly = getattr(self.assumptions, parameters()[name].projected_on)
+        if yearly is None:
             yearly = self.assumptions.inflation
-        steps = np.ones(len(MONTHS))
-        steps[::12][YEARS > ENACTED_UNTIL] = 1 + yearly
+        steps = np.ones(len(self.months))
+        steps[::12][self.years > ENACTED_UNTIL] = 1 + yearly
         for month, factor in parameters()[name].versions[0].steps or ():
             steps[month - FIRST_MONTH] = factor
         return steps
@@ -130,28 +128,28 @@ class Values:
         return [c.version for c in self.changes if c.name == name and c.is_switch == is_switch]
 
     def _steps(self, parameter: Parameter) -> Floats:
-        if parameter.name.startswith("fp_"):
-            otherwise = monthly_steps(self.monthly("fp_valeur_point"))
+        if parameter.moves_with:
+            otherwise = monthly_steps(self.monthly(parameter.moves_with))
         else:
             otherwise = january_steps(mean_wage(self.assumptions))
         steps = np.where(self.takes_steps(parameter.name), self.enacted_steps(parameter.name), otherwise)
         for version in self._reformed(parameter.name):
-            stated = np.ones(len(MONTHS))
+            stated = np.ones(len(self.months))
             for month, factor in version.steps or ():
-                stated[month == MONTHS] = factor
+                stated[month == self.months] = factor
             steps = np.where(self.in_force(version), stated, steps)
         return steps[None, :]
 
     def _levels(self, parameter: Parameter) -> Floats:
-        grid = np.zeros((1, len(MONTHS)))
+        grid = np.zeros((1, len(self.months)))
         for position, version in enumerate(parameter.versions):
             grid = self._apply(grid, parameter, version, enacted=True, first=position == 0)
-        if parameter.name in _CONTRACTUAL_RATES:
-            paid = getattr(self.assumptions, _CONTRACTUAL_RATES[parameter.name])
+        if parameter.at_least:
+            paid = getattr(self.assumptions, parameter.at_least)
             grid = np.where(grid > 0, np.maximum(grid, paid), 0)
-        if parameter.name == "agirc_valeur_point":
-            merged = self.monthly("agirc_distinct") == 0
-            grid = grid * np.where(merged, monthly_steps(self.monthly("arrco_valeur_point")), 1).cumprod()
+        if parameter.moves_with:
+            moves = self.monthly(parameter.moves_unless) == 0 if parameter.moves_unless else True
+            grid = grid * np.where(moves, monthly_steps(self.monthly(parameter.moves_with)), 1).cumprod()
         for version in self._reformed(parameter.name):
             grid = self._apply(grid, parameter, version, enacted=False, first=False)
             if version.add:
@@ -177,28 +175,30 @@ class Values:
             new, applies = values[step], applies & (step >= 0)
         elif version.series:
             starts, values = np.array(version.series).T
-            step = np.searchsorted(starts, MONTHS, side="right") - 1
+            step = np.searchsorted(starts, self.months, side="right") - 1
             # A parameter's very first value also stands for the months before it.
             new, applies = values[step.clip(0)], applies & (first or step >= 0)
             stated_at = starts[step.clip(0)].astype(int)
             if parameter.follows in ("prices", "wages"):
-                stated_at = np.where(starts[-1] > MONTHS, MONTHS, stated_at)
+                stated_at = np.where(starts[-1] > self.months, self.months, stated_at)
         else:
             new = np.array(version.value)
         if parameter.follows:
             index = self._index(parameter.follows)
             # Enacted amounts already hold the real steps up to their date, so only a gap is applied.
-            real = self.enacted_steps("revalorisation_pensions").cumprod()
-            base = real if enacted and parameter.follows == "pensions" else index
-            new = new * (index / base[(stated_at - FIRST_MONTH).clip(0, len(MONTHS) - 1)])
+            holds_steps = enacted and _is_steps(parameter.follows)
+            base = self.enacted_steps(parameter.follows).cumprod() if holds_steps else index
+            new = new * (index / base[(stated_at - FIRST_MONTH).clip(0, len(self.months) - 1)])
         return np.where(applies, grid + new if version.add else new, grid)
 
     def _index(self, name: str) -> Floats:
-        if name == "pensions":
-            return self.monthly("revalorisation_pensions").cumprod()
-        if name == "smic":
-            return self.monthly("smic_horaire")
+        if name in parameters():
+            return self.monthly(name).cumprod() if _is_steps(name) else self.monthly(name)
         return np.repeat((prices if name == "prices" else mean_wage)(self.assumptions), 12)
+
+
+def _is_steps(name: str) -> bool:
+    return name in parameters() and parameters()[name].unit == "steps"
 
 
 @lru_cache(maxsize=8)

@@ -1,1 +1,1 @@
-"""From a career to a pension, in compiled code."""
+"""The fast path: it takes blocks of people through the rules of `schemes`, and holds none itself."""

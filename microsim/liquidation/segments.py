@@ -1,37 +1,55 @@
 """Liquidating a segment from Python, with every detail of each award."""
 
 import numpy as np
+from numpy.typing import NDArray
 
+from microsim.base.arrays import Integers
 from microsim.compiled.buffers import recycled
-from microsim.compiled.jit import Array
-from microsim.law.tables import Tables
-from microsim.liquidation.award import AWARD
-from microsim.liquidation.kernel import Method, Workspace, liquidate_blocks, workspace
+from microsim.law.calendar import FIRST_COHORT
+from microsim.liquidation.kernel import Method, liquidate_blocks
+from microsim.liquidation.workspace import Workspace, scheme_count, workspace
 from microsim.population.blocks import Segment
+from microsim.schemes.award import AWARD
+from microsim.schemes.tables import Tables
+
+Awards = NDArray[np.void]  # [person, scheme]
 
 
-def given_dates(segment: Segment) -> Array:
+def given_dates(segment: Segment) -> Integers:
     return np.stack([segment.column("given_claim"), segment.column("given_claim_general")])
 
 
-def one_law(laws: Tables, position: int = 0) -> Tables:
-    return Tables(*(array[position] for array in laws))
-
-
 def awards_of(
-    segment: Segment, law: Tables, method: Method, dates: Array | None = None, work: Workspace | None = None
-) -> Array:
-    """An `AWARD` record for each person. `dates` default to those observed; `work` is left as the
-    last block used it."""
-    awards = recycled(segment.size, AWARD)
+    segment: Segment,
+    law: Tables,
+    method: Method,
+    dates: Integers | None = None,
+    *,
+    complementary: bool = True,
+    work: Workspace | None = None,
+) -> Awards:
+    """Without `complementary`, those of the basic schemes alone. `dates` default to those observed.
+
+    A `work` given decides the schemes, and is left as the last block used it.
+    """
+    check_cohort(segment, law)
+    work = work or workspace(complementary)
+    awards = recycled(segment.size * scheme_count(work), AWARD).reshape(segment.size, -1)
     dates = given_dates(segment) if dates is None else np.ascontiguousarray(dates, np.int32)
-    if liquidate_blocks(segment.blocks, law, method, dates, work or workspace(), awards) != segment.size:
-        check_rows(segment, awards["done"])
+    valid = liquidate_blocks(segment.blocks, law, method, dates, work, awards)
+    if valid < segment.size:
+        raise invalid_result(segment, valid)
     return awards
 
 
-def check_rows(segment: Segment, valid: Array) -> None:
-    """Compiled code can skip a row without raising, so each row must say that it was computed."""
-    if not valid.all():
-        person = segment.person_id[np.argmin(valid)]
-        raise RuntimeError(f"the kernel gave no valid result for person {person}; nothing was stored")
+def check_cohort(segment: Segment, tables: Tables) -> None:
+    """Compiled code would read past the end of the tables in silence."""
+    last = FIRST_COHORT + tables.birth_class.shape[-1] // 12 - 1
+    if not FIRST_COHORT <= segment.cohort <= last:
+        raise ValueError(f"these tables serve births from {FIRST_COHORT} to {last}, not {segment.cohort}")
+
+
+def invalid_result(segment: Segment, position: int) -> RuntimeError:
+    """Compiled code raises nothing, so each result is checked."""
+    person = segment.person_id[position]
+    return RuntimeError(f"the kernel gave no valid result for person {person}; nothing was stored")

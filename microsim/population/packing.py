@@ -6,22 +6,24 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from microsim.compiled.jit import Array, Record, rule, stage
-from microsim.law.catalogue import FIRST_YEAR
-from microsim.law.economy import Floats
+from microsim.base.arrays import Flags, Floats, Integers
+from microsim.compiled import records as compiled
+from microsim.compiled.jit import rule, stage
+from microsim.compiled.records import Series
+from microsim.compiled.views import lane_of
+from microsim.law.calendar import FIRST_YEAR
 from microsim.law.parameters import NEVER
 from microsim.population.blocks import (
-    FIRST_AGE,
     FULL_RATE_FROM_AGE,
     LANES,
-    MONTH_DAYS,
-    QUARTER_DAYS,
     ROWS,
     SEGMENT_PEOPLE,
-    YEAR_DAYS,
+    Block,
     Segment,
     empty_blocks,
+    first_year_of,
 )
+from microsim.population.career import FIRST_AGE, MONTH_DAYS, QUARTER_DAYS, YEAR_DAYS, Career
 from microsim.population.categories import STATUSES, UNFIT
 from microsim.population.records import Records
 
@@ -37,7 +39,7 @@ class Stratum:
 
     cohort: int
     sex: int
-    positions: Array
+    positions: Integers
 
 
 def strata(records: Records) -> Iterator[Stratum]:
@@ -52,7 +54,7 @@ def month_number(name: str) -> pl.Expr:
     return 12 * pl.col(name).dt.year() + pl.col(name).dt.month() - 1
 
 
-def subset(records: Records, positions: Array) -> Records:
+def subset(records: Records, positions: Integers) -> Records:
     """The records of some people, given in increasing order."""
     person = records.careers["person"]
     start, end = person.search_sorted(pl.Series([positions[0], positions[-1] + 1], dtype=person.dtype))
@@ -100,7 +102,7 @@ def pack(records: Records, wage_index: Floats | None = None) -> Segment:
     )
     for column in columns:
         segment.fill(column.name, column.to_numpy())
-    blocks["private_only"] = 1  # until a row says otherwise
+    blocks["private_only"] = True  # until a row says otherwise
     amounts = careers.select("status", "earnings", pl.col("quarters").fill_null(0), "part_time")
     _add_rows(blocks, person, year, *(column.to_numpy(writable=True) for column in amounts))
     if wage_index is not None:
@@ -108,7 +110,7 @@ def pack(records: Records, wage_index: Floats | None = None) -> Segment:
     return segment
 
 
-def _still_running(segment: Segment, persons: pl.DataFrame) -> Array:
+def _still_running(segment: Segment, persons: pl.DataFrame) -> Flags:
     """Records that reach the quarter of their claim; or, with no claim and no stated end, age 55."""
     claim = np.maximum(segment.column("given_claim"), segment.column("given_claim_general"))
     end = segment.column("record_end")
@@ -118,80 +120,83 @@ def _still_running(segment: Segment, persons: pl.DataFrame) -> Array:
 
 
 @rule
-def _add_cents(amounts: Array, row: int, lane: int, cents: float) -> None:
-    amounts[row, lane] = min(_MOST_CENTS - 1, amounts[row, lane] + int(cents + 0.5))
+def _add_cents(amounts: Series[int], year: int, cents: float) -> None:
+    amounts[year] = min(_MOST_CENTS - 1, amounts[year] + int(cents + 0.5))
 
 
 @rule
-def _add_quarters(quarters: Array, row: int, lane: int, added: float) -> None:
-    quarters[row, lane] = min(4, quarters[row, lane] + int(added + 0.5))
+def _add_quarters(quarters: Series[int], year: int, added: float) -> None:
+    quarters[year] = min(4, quarters[year] + int(added + 0.5))
 
 
 @stage
 def _add_rows(
-    blocks: Array,
-    person: Array,
-    year: Array,
-    status: Array,
-    earnings: Array,
-    quarters: Array,
-    part_time: Array,
+    blocks: compiled.Records[Block],
+    person: Integers,
+    years: Integers,
+    status: Integers,
+    earnings: Floats,
+    quarters: Floats,
+    part_time: Floats,
 ) -> None:
     for entry in range(len(person)):
-        block, lane = blocks[person[entry] // LANES], person[entry] % LANES
-        row, kind, cents = year[entry] - block.cohort - FIRST_AGE, status[entry], 100 * earnings[entry]
+        block = blocks[person[entry] // LANES]
+        career = lane_of(block, person[entry] % LANES, first_year_of(block))
+        year, kind, cents = years[entry], status[entry], 100 * earnings[entry]
         if kind in (CIVIL, ACTIVE, ALIGNED, OTHER):
-            block.private_only = 0
+            block.private_only = False
         if kind == PRIVATE:
-            _add_cents(block.wage, row, lane, cents)
+            _add_cents(career.wage, year, cents)
         elif kind == AVPF:
-            _add_cents(block.avpf_wage, row, lane, cents)
+            _add_cents(career.avpf_wage, year, cents)
         elif kind == ALIGNED:
-            _add_cents(block.aligned_wage, row, lane, cents)
+            _add_cents(career.aligned_wage, year, cents)
         elif kind in (CIVIL, ACTIVE):
             days = QUARTER_DAYS * quarters[entry]
-            _add_cents(block.civil_pay, row, lane, cents)
-            block.civil_days[row, lane] = min(YEAR_DAYS, block.civil_days[row, lane] + int(days + 0.5))
-            paid = block.civil_paid_days[row, lane] + int(days * part_time[entry] + 0.5)
-            block.civil_paid_days[row, lane] = min(YEAR_DAYS, paid)
-            block.civil_active[row, lane] |= kind == ACTIVE
+            _add_cents(career.civil_pay, year, cents)
+            career.civil_days[year] = min(YEAR_DAYS, career.civil_days[year] + int(days + 0.5))
+            paid = career.civil_paid_days[year] + int(days * part_time[entry] + 0.5)
+            career.civil_paid_days[year] = min(YEAR_DAYS, paid)
+            career.civil_active[year] |= kind == ACTIVE
         elif kind == UNEMPLOYMENT:
-            _add_quarters(block.unemployment, row, lane, quarters[entry])
+            _add_quarters(career.unemployment, year, quarters[entry])
         elif kind == SICKNESS:
-            _add_quarters(block.sickness, row, lane, quarters[entry])
+            _add_quarters(career.sickness, year, quarters[entry])
         elif kind == MATERNITY:
-            _add_quarters(block.maternity, row, lane, quarters[entry])
+            _add_quarters(career.maternity, year, quarters[entry])
         elif kind == INVALIDITY:
-            _add_quarters(block.invalidity, row, lane, quarters[entry])
+            _add_quarters(career.invalidity, year, quarters[entry])
         elif kind == MILITARY:
-            _add_quarters(block.military, row, lane, quarters[entry])
+            _add_quarters(career.military, year, quarters[entry])
         else:
-            _add_quarters(block.other_scheme, row, lane, quarters[entry])
+            _add_quarters(career.other_scheme, year, quarters[entry])
 
 
 @stage
-def _continue_careers(blocks: Array, continues: Array, wage_index: Array) -> None:
+def _continue_careers(blocks: compiled.Records[Block], continues: Flags, wage_index: Floats) -> None:
     for person in range(len(continues)):
         if continues[person]:
-            _continue_career(blocks[person // LANES], person % LANES, wage_index)
+            first_year = first_year_of(blocks[person // LANES])
+            _continue_career(
+                lane_of(blocks[person // LANES], person % LANES, first_year), first_year, wage_index
+            )
 
 
 @rule
-def _continue_career(block: Record, lane: int, wage_index: Array) -> None:
-    """Repeat the last whole year to the last row, with pay that follows `wage_index`."""
-    first_year = block.cohort + FIRST_AGE
-    model = min(ROWS, block.record_end[lane] // 12 - first_year) - 1
-    if model < 0:
+def _continue_career(career: Career, first_year: int, wage_index: Floats) -> None:
+    """Repeat the last whole year to the end of the series, with pay that follows `wage_index`."""
+    model = min(first_year + ROWS, career.record_end // 12) - 1
+    if model < first_year:
         return
-    for row in range(model + 1, ROWS):
-        share = 1 - block.record_end[lane] % 12 / 12 if row == model + 1 else 1.0
-        growth = wage_index[first_year + row - FIRST_YEAR] / wage_index[first_year + model - FIRST_YEAR]
-        for amounts in (block.wage, block.avpf_wage, block.aligned_wage, block.civil_pay):
-            _add_cents(amounts, row, lane, share * growth * amounts[model, lane])
-        for days in (block.civil_days, block.civil_paid_days):
-            added = MONTH_DAYS * int(12 * share + 0.5) * days[model, lane] // YEAR_DAYS
-            days[row, lane] = min(YEAR_DAYS, days[row, lane] + added)
-        for quarters in (block.unemployment, block.sickness, block.invalidity, block.other_scheme):
-            _add_quarters(quarters, row, lane, share * quarters[model, lane])
-        block.civil_active[row, lane] |= block.civil_active[model, lane]
-    block.record_end[lane] = 12 * (first_year + ROWS)
+    for year in range(model + 1, first_year + ROWS):
+        share = 1 - career.record_end % 12 / 12 if year == model + 1 else 1.0
+        growth = wage_index[year - FIRST_YEAR] / wage_index[model - FIRST_YEAR]
+        for amounts in (career.wage, career.avpf_wage, career.aligned_wage, career.civil_pay):
+            _add_cents(amounts, year, share * growth * amounts[model])
+        for days in (career.civil_days, career.civil_paid_days):
+            added = MONTH_DAYS * int(12 * share + 0.5) * days[model] // YEAR_DAYS
+            days[year] = min(YEAR_DAYS, days[year] + added)
+        for quarters in (career.unemployment, career.sickness, career.invalidity, career.other_scheme):
+            _add_quarters(quarters, year, share * quarters[model])
+        career.civil_active[year] |= career.civil_active[model]
+    career.record_end = 12 * (first_year + ROWS)

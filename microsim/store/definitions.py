@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 class Column(NamedTuple):
     name: str
-    type: str  # SQL; or ID, LAW or SEX, which the writer turns into types of its study
+    type: str  # SQL; or ID, LAW, SCHEME or SEX, which the writer turns into types of its study
     comment: str
 
 
@@ -32,6 +32,10 @@ def table(comment: str, *blocks: str) -> Table:
 
 def identifier(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
+
+
+def enumeration(names: Sequence[str]) -> str:
+    return f"ENUM({', '.join(map(literal, names))})"
 
 
 def literal(text: str) -> str:

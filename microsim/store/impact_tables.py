@@ -125,6 +125,16 @@ TABLES = {
         price_index                   DOUBLE    1 in the price year: divide by it for constant euros
         """,
     ),
+    "scheme_flows": table(
+        "The pensions and contributions of flows, for each scheme, in current euros",
+        _LAW,
+        """
+        year           SMALLINT  Calendar year
+        scheme         SCHEME    Name of the scheme, as in scheme_outcomes
+        pensions       DOUBLE    Euros paid, child supplements included
+        contributions  DOUBLE    Euros from employees and employers
+        """,
+    ),
     "aggregate_epdr": table(
         "The total of survey_epdr: equation 1 of Daniel et al. (2017)",
         _LAW,
@@ -140,7 +150,7 @@ TABLES = {
         _LAW,
         _STRATUM,
         """
-        scheme      VARCHAR  all, regime_general, civil_service or complementary
+        scheme      VARCHAR  all, or a group: regime_general, civil_service, complementary
         return_pct  DOUBLE   Per cent a year, net of inflation
         """,
     ),

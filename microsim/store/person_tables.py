@@ -36,7 +36,7 @@ TABLES = {
         pension_civil_service      DOUBLE    Euros a year from the State, without child supplement
         pension_complementary      DOUBLE    Euros a year from Arrco and Agirc, without child supplement
         child_supplement           DOUBLE    Euros a year for three children or more, all schemes
-        pension                    DOUBLE    Sum of the four; 0 if no modelled scheme owes anything
+        pension                    DOUBLE    All schemes, with child supplement; 0 if none owes anything
         pension_constant           DOUBLE    The same in constant euros, to compare laws and cohorts
         replacement_rate           DOUBLE    Real pension over gross pay of the year before, if fully worked
         years_retired              DOUBLE    Expected years with a pension, for someone alive at 60
@@ -44,6 +44,18 @@ TABLES = {
         epdr_regime_general        DOUBLE    Its part from the régime général, constant euros
         epdr_civil_service         DOUBLE    Its part from the State, constant euros
         epdr_complementary         DOUBLE    Its part from Arrco and Agirc, constant euros
+        """,
+    ),
+    "scheme_outcomes": table(
+        "A row for each person, law and scheme that pays. Its amounts add up to those of outcomes",
+        """
+        person_id         ID      Identifier, as in persons
+        legislation       LAW     Name of the law
+        scheme            SCHEME  Name of the scheme, such as regime_general, civil_service, arrco or agirc
+        claim_date        DATE    Start of this scheme's pension
+        pension           DOUBLE  Gross yearly euros of that date, with child supplement
+        child_supplement  DOUBLE  Its part for three children or more
+        epdr              DOUBLE  Expected present value at 60, constant euros
         """,
     ),
     "impacts": table(

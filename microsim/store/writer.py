@@ -13,8 +13,9 @@ import polars as pl
 import pyarrow as pa
 
 from microsim.base.errors import InputError
+from microsim.schemes.catalogue import SCHEMES
 from microsim.store import schema
-from microsim.store.definitions import Table, View, identifier, literal
+from microsim.store.definitions import Table, View, enumeration, identifier, literal
 from microsim.store.results import OFFLINE, Results, frame_of, interruptible
 from microsim.store.staging import staged
 
@@ -45,8 +46,9 @@ class ResultsWriter:
         self._overwrite, self._expected_bytes = overwrite, expected_bytes
         self._threads = threads
         # On millions of rows an enumeration is written much faster than text, and sorts in the study's order.
-        law_type = f"ENUM({', '.join(map(literal, laws))})" if laws else "VARCHAR"
+        law_type = enumeration(laws) if laws else "VARCHAR"
         self._types = {"ID": id_type, "LAW": law_type, "SEX": "ENUM('F', 'M')"}
+        self._types["SCHEME"] = enumeration([scheme.name for scheme in SCHEMES])
         self._tables = schema.TABLES if tables is None else tables
         self._views = (schema.VIEWS if tables is None else {}) if views is None else views
         self._waiting: dict[str, list[pa.Table]] = defaultdict(list)

@@ -6,22 +6,24 @@ import numpy as np
 import polars as pl
 
 from microsim.base.errors import InputError
+from microsim.compiled.views import series_of
 from microsim.econometrics import check_model
-from microsim.epdr.annuities import GENERAL
+from microsim.epdr.simulator import Simulator
 from microsim.impacts.replica import PAPER_COHORTS
 from microsim.law import COHORTS, legislation
-from microsim.law.catalogue import FIRST_MONTH, FIRST_YEAR
-from microsim.law.tables import FIRST_BIRTH_MONTH
+from microsim.law.calendar import FIRST_COHORT, FIRST_MONTH, FIRST_YEAR
 from microsim.population.awarded import EIR_2012, read_awarded
 from microsim.population.categories import FIT, HEALTH_STATES, OCCUPATIONS, SEXES
 from microsim.population.mortality import N_HEALTH_STATES, death_probabilities
 from microsim.population.packing import month_number
+from microsim.schemes.award import GENERAL
+from microsim.schemes.tables import one_law
 from microsim.store.results import Results
 from microsim.store.schema import TABLES
 from microsim.store.writer import ResultsWriter
-from microsim.study import record, samples, tables
+from microsim.study import record, samples
 from microsim.study.settings import Awarded, Study
-from microsim.study.simulator import Simulator
+from microsim.study.setup import basis_of, estimates_of
 
 
 def run_awarded(study: Study, source: Awarded, out: str | os.PathLike[str], overwrite: bool) -> Results:
@@ -63,7 +65,7 @@ def run_awarded(study: Study, source: Awarded, out: str | os.PathLike[str], over
     with ResultsWriter(
         out, overwrite=overwrite, id_type="BIGINT" if is_number else "VARCHAR", laws=["actual"]
     ) as writer:
-        written |= tables.regressions(study, {("actual", "paper"): paper, ("actual", "all"): valued})
+        written |= estimates_of(study, {("actual", "paper"): paper, ("actual", "all"): valued})
         for table, frame in written.items():
             writer.append(table, frame)
     return Results(out)
@@ -72,7 +74,7 @@ def run_awarded(study: Study, source: Awarded, out: str | os.PathLike[str], over
 def _valued(pensions: pl.DataFrame, study: Study) -> pl.DataFrame:
     """Each amount is that of the survey's December; the law's steps give the other months'."""
     qx = death_probabilities(study.mortality, COHORTS)
-    simulator = Simulator.build(study, [legislation("actual")], qx, COHORTS[0])
+    simulator = Simulator([legislation("actual")], basis_of(study, COHORTS, qx))
     health = pl.col("pension_type").replace("normal", "fit").fill_null(HEALTH_STATES[FIT])
     pensions = pensions.with_columns(
         cohort=pl.col("birth_date").dt.year(),
@@ -85,20 +87,18 @@ def _valued(pensions: pl.DataFrame, study: Study) -> pl.DataFrame:
     for (cohort, sex), people in pensions.sort("cohort", "sex", maintain_order=True).group_by(
         "cohort", "sex", maintain_order=True
     ):
-        annuity = simulator.annuities(cohort, sex)[0]
+        annuities = simulator.annuities(cohort, sex)
+        stream = series_of(annuities.streams, (0,), 0)[GENERAL]
         born, claim, group = (people[name].to_numpy() for name in ("born", "claim", "group"))
-        level = (
-            people["pension"].to_numpy() / annuity["index"][GENERAL, annuity["survey_end"] - 1 - 12 * cohort]
-        )
-        law = simulator.tables
-        rules = law.rules[
-            0, law.birth_class[0, born - FIRST_BIRTH_MONTH], law.months["epoch"][0, claim - FIRST_MONTH]
-        ]
+        level = people["pension"].to_numpy() / stream.index[annuities.life["survey_end"][0] - 1 - 12 * cohort]
+        law = one_law(simulator.tables, 0)
+        epoch = law.general.months["epoch"][0, claim - FIRST_MONTH]
+        required = law.general.rules["duree_requise"][0, law.birth_class[born - 12 * FIRST_COHORT], epoch]
         parts.append(
             people.with_columns(
-                liquidated=np.round(level * annuity["survey_past"][GENERAL, claim - 12 * cohort], 2),
-                residual=np.round(level * annuity["survey_future"][GENERAL, group, 0], 2),
-                required_quarters=pl.col("required_quarters").fill_null(pl.Series(rules["duree_requise"])),
+                liquidated=np.round(level * stream.survey_past[claim - 12 * cohort], 2),
+                residual=np.round(level * stream.survey_future[group, 0], 2),
+                required_quarters=pl.col("required_quarters").fill_null(pl.Series(required)),
             )
         )
     months = pl.col("claim") - pl.col("born") - (pl.col("birth_date").dt.day() > 1)

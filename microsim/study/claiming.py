@@ -4,34 +4,34 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from microsim.compiled.jit import Array
+from microsim.base.arrays import Floats, Integers
 from microsim.epdr.annuities import VALUATION_AGE
+from microsim.epdr.simulator import Outcomes, Run, Simulator
 from microsim.law import Law, legislation
 from microsim.liquidation.kernel import AT_AGE, AT_FULL_RATE
 from microsim.liquidation.segments import given_dates
-from microsim.population.blocks import FIRST_AGE, FULL_RATE_FROM_AGE, ROWS, Segment
+from microsim.population.blocks import FULL_RATE_FROM_AGE, ROWS, Segment
+from microsim.population.career import FIRST_AGE
 from microsim.population.mortality import N_AGES, N_HEALTH_STATES
-from microsim.study.settings import Study
-from microsim.study.simulator import Outcomes, Run, Simulator
+from microsim.study.settings import Claiming
 
 # The optimising rules compare the full-rate date with these ages, or the first legal date after each.
 CANDIDATE_AGES = (50, *range(55, 71))
 
 
-def with_reference(study: Study, laws: Sequence[Law]) -> list[Law]:
+def with_reference(claiming: Claiming, laws: Sequence[Law]) -> list[Law]:
     """`laws`, then the law whose dates the rule `fixed` keeps."""
-    return [*laws, legislation(study.claiming.reference)] if study.claiming.rule == "fixed" else list(laws)
+    return [*laws, legislation(claiming.reference)] if claiming.rule == "fixed" else list(laws)
 
 
-def chosen_runs(simulator: Simulator, segment: Segment, laws: Sequence[int]) -> list[Run]:
+def chosen_runs(claiming: Claiming, simulator: Simulator, segment: Segment, laws: Sequence[int]) -> list[Run]:
     """A run for each of `laws`, in a simulator built `with_reference`."""
-    claiming = simulator.study.claiming
     if claiming.rule == "full_rate":
         return [_at_full_rate(law) for law in laws]
     if claiming.age is not None:
         return [Run(law, claiming=AT_AGE, age_months=round(12 * claiming.age)) for law in laws]
     if claiming.rule in ("max_epdr", "option_value"):
-        return [Run(law, _best_dates(simulator, segment, law)) for law in laws]
+        return [Run(law, _best_dates(claiming, simulator, segment, law)) for law in laws]
     dates = given_dates(segment)
     if claiming.rule == "fixed":
         dates = simulator.evaluate(segment, [Run(len(simulator.laws) - 1, dates)])[0].dates()
@@ -42,42 +42,44 @@ def _at_full_rate(law: int) -> Run:
     return Run(law, claiming=AT_FULL_RATE, age_months=FULL_RATE_FROM_AGE)
 
 
-def _best_dates(simulator: Simulator, segment: Segment, law: int) -> Array:
+def _best_dates(claiming: Claiming, simulator: Simulator, segment: Segment, law: int) -> Integers:
     runs = [Run(law, claiming=AT_AGE, age_months=12 * age) for age in CANDIDATE_AGES]
     candidates = simulator.evaluate(segment, [*runs, _at_full_rate(law)])
-    if simulator.study.claiming.rule == "max_epdr":
+    if claiming.rule == "max_epdr":
         worth = np.stack([candidate["epdr"] for candidate in candidates])
     else:
-        worth = _lifetime_utility(simulator, segment, candidates)
+        worth = _lifetime_utility(claiming, simulator, segment, candidates)
     # Of equal values the first wins, which is the earliest.
     dates = np.stack([candidate.dates() for candidate in candidates])
     return np.take_along_axis(dates, worth.argmax(axis=0)[None, None, :], axis=0)[0]
 
 
-def _lifetime_utility(simulator: Simulator, segment: Segment, candidates: list[Outcomes]) -> Array:
+def _lifetime_utility(
+    claiming: Claiming, simulator: Simulator, segment: Segment, candidates: list[Outcomes]
+) -> Floats:
     """Stock and Wise's (1990) value of each date: wages until then, and a pension worth more after.
 
     With no shocks, to work on while some later date is worth more is to stop at the best one.
     """
-    claiming, ages = simulator.study.claiming, np.arange(N_AGES)
-    annuity = simulator.annuities(segment.cohort, segment.sex)[0]
+    ages = np.arange(N_AGES)
+    life = simulator.annuities(segment.cohort, segment.sex).life
     group = segment.column("occupation") * N_HEALTH_STATES + segment.column("health")
-    alive, factor = annuity["factor"]
+    alive, factor, deflator = (life[name][0] for name in ("alive", "factor", "deflator"))
     patience = alive * (1 + claiming.time_preference) ** (VALUATION_AGE - ages)
     cents = np.sum([segment.blocks[name] for name in ("wage", "civil_pay", "aligned_wage")], axis=0)
     working_ages = slice(FIRST_AGE, FIRST_AGE + ROWS)
-    pay = np.moveaxis(cents, 1, 2).reshape(-1, ROWS)[: segment.size] / 100 * annuity["deflator"][working_ages]
+    pay = np.moveaxis(cents, 1, 2).reshape(-1, ROWS)[: segment.size] / 100 * deflator[working_ages]
     work = np.zeros((segment.size, N_AGES))
     work[:, working_ages] = pay**claiming.curvature * patience[group, working_ages]
 
     months = np.stack([candidate["claim"] for candidate in candidates]) - 12 * segment.cohort
     epdr = np.stack([candidate["epdr"] for candidate in candidates])
-    level_pension = epdr / _from_month(factor / annuity["deflator"], group, months)
+    level_pension = epdr / _from_month(factor / deflator, group, months)
     retired = (claiming.leisure * level_pension) ** claiming.curvature * _from_month(patience, group, months)
     return retired - _from_month(work, np.arange(segment.size), months)
 
 
-def _from_month(yearly: Array, row: Array, months: Array) -> Array:
+def _from_month(yearly: Floats, row: Integers, months: Integers) -> Floats:
     """The sum of `yearly[row]` from each month on."""
     to_the_end = np.cumsum(yearly[:, ::-1], axis=1)[:, ::-1]
     age = months // 12

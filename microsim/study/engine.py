@@ -1,35 +1,38 @@
 """All that a study does with one segment: its runs, its rows and its sums."""
 
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
-from typing import Any
+from typing import Literal
 
 import numpy as np
 import polars as pl
 import pyarrow as pa
 
 from microsim import validation
-from microsim.compiled.jit import Array
+from microsim.base.arrays import Floats
 from microsim.econometrics import check_model
+from microsim.epdr.simulator import Basis, Outcomes, Run, Simulator
 from microsim.impacts import flows, sums
 from microsim.impacts.decomposition import variants
 from microsim.impacts.replica import PAPER_COHORTS, PLACEBO, without_1993
 from microsim.impacts.totals import Key
+from microsim.law import Law
 from microsim.liquidation.kernel import BY_TASTE, Method
-from microsim.liquidation.segments import awards_of, one_law
+from microsim.liquidation.segments import awards_of
 from microsim.population.blocks import Segment
 from microsim.population.synthetic import Part
+from microsim.schemes.tables import one_law
 from microsim.store import packed
 from microsim.study import rows, samples
 from microsim.study.claiming import chosen_runs, with_reference
-from microsim.study.people import People
-from microsim.study.settings import Study
-from microsim.study.simulator import Outcomes, Run, Simulator
+from microsim.study.people import Job, People
+from microsim.study.settings import Analysis, Claiming, Regression
+
+Layout = Literal["summaries", "plain", "packed"]  # of the rows by person
 
 _RUNS_AT_ONCE = 16
-_PACKED_FROM_PEOPLE = 2_000_000
-_PACKED_UP_TO_LAWS = 16  # with more, a row is too wide for DuckDB's memory
 _SUMMED = ("age_months", "years_retired", "pension_constant", "epdr")  # as `sums.MEASURES`
 # Validation takes one more pass, and a larger sample would tell nothing new.
 _VALIDATED_SEGMENTS = 3
@@ -42,8 +45,8 @@ class Harvest:
     cohort: int
     sex: int
     size: int
-    by_stratum: dict[Key, Array] = field(default_factory=dict)
-    pooled: dict[Key, Array] = field(default_factory=dict)
+    by_stratum: dict[Key, Floats] = field(default_factory=dict)
+    pooled: dict[Key, Floats] = field(default_factory=dict)
     rows: dict[str, list[pa.Table]] = field(default_factory=lambda: defaultdict(list))
     samples: dict[tuple[str, str], pl.DataFrame] = field(default_factory=dict)  # by law and field
 
@@ -51,31 +54,38 @@ class Harvest:
 class Engine:
     """A study made ready to run. It holds no people, so it can be sent to other machines."""
 
-    def __init__(self, study: Study, people: People, validates: bool = True) -> None:
-        self.study, self.builder, self.bases = study, people.builder, study.bases()
-        laws = study.laws()
-        self.names = [law.name for law in laws]
-        is_large = people.size >= _PACKED_FROM_PEOPLE and len(laws) <= _PACKED_UP_TO_LAWS
-        self.packs = not study.summary_only and (
-            is_large if study.layout == "auto" else study.layout == "packed"
-        )
+    def __init__(
+        self,
+        people: People,
+        laws: Sequence[Law],
+        bases: Mapping[str, str],
+        basis: Basis,
+        *,
+        claiming: Claiming,
+        analysis: Analysis,
+        regressions: Sequence[Regression],
+        layout: Layout,
+        validates: bool,
+    ) -> None:
+        self.builder, self.laws, self.bases, self.layout = people.builder, laws, bases, layout
+        self.claiming, self.analysis, self.names = claiming, analysis, [law.name for law in laws]
         self.validates = validates and people.records is None and "actual" in self.names
-        self._validated = _validated_parts(list(people.jobs())) if self.validates else {}
-        self.fields = {(model.legislation, model.field) for model in study.regressions()}
-        self.has_placebo = study.analysis.placebo and ("actual", "paper") in self.fields
-        for model in study.regressions():
+        self._validated = _validated_parts(people.parts) if self.validates else {}
+        self.fields = {(model.legislation, model.field) for model in regressions}
+        self.has_placebo = analysis.placebo and ("actual", "paper") in self.fields
+        for model in regressions:
             check_model(model, samples.nobody().schema)
-        self._kept_columns = samples.columns_used(study.regressions())
+        self._kept_columns = samples.columns_used(regressions)
         others = [without_1993()] if self.has_placebo else []
         self._variants: dict[str, range] = {}
-        for name in study.analysis.by_measure:
+        for name in analysis.by_measure:
             first = len(laws) + len(others)
             others += variants(laws[self.names.index(name)])
             self._variants[name] = range(first, len(laws) + len(others))
-        every_law = with_reference(study, [*laws, *others])
-        self.simulator = Simulator.build(study, every_law, people.qx, people.first_cohort)
+        every_law = with_reference(claiming, [*laws, *others])
+        self.simulator = Simulator(every_law, basis)
 
-    def harvest(self, job: Any) -> Harvest:
+    def harvest(self, job: Job) -> Harvest:
         segment = self.builder.segment(job)
         harvest = Harvest(segment.cohort, segment.sex, segment.size)
         found, mechanical = self._evaluate(segment)
@@ -92,11 +102,11 @@ class Engine:
                 )
             if reform in self._variants:
                 harvest.by_stratum["variants", reform] = self._sum_variants(segment, reform, before, counted)
-        if not self.study.summary_only:
+        if self.layout != "summaries":
             self._add_rows(harvest, segment, found)
-        if self.study.analysis.year_later:
+        if self.analysis.year_later:
             self._add_year_later(harvest, segment, found)
-        if self.validates and job in self._validated:
+        if isinstance(job, Part) and job in self._validated:
             self._add_validation(harvest, segment, found["actual"], self._validated[job])
         self._add_samples(harvest, segment, found)
         return harvest
@@ -107,41 +117,44 @@ class Engine:
         names = self.names + placebo
         runs: list[Run] = []
         own, fixed = {}, {}
-        for name, run in zip(names, chosen_runs(self.simulator, segment, range(len(names))), strict=True):
+        for name, run in zip(
+            names, chosen_runs(self.claiming, self.simulator, segment, range(len(names))), strict=True
+        ):
             own[name] = len(runs)
             runs.append(run._replace(counts_flows=name in self.names))
-            if self.study.analysis.mechanical and name in self.bases:
+            if self.analysis.mechanical and name in self.bases:
                 fixed[name] = len(runs)
                 runs.append(Run(run.law, own[self.bases[name]], skips_same_dates=True))
         found = self.simulator.evaluate(segment, runs)
         return {name: found[at] for name, at in own.items()}, {name: found[at] for name, at in fixed.items()}
 
-    def _add_levels(self, harvest: Harvest, name: str, position: int, out: Outcomes, weights: Array) -> None:
+    def _add_levels(self, harvest: Harvest, name: str, position: int, out: Outcomes, weights: Floats) -> None:
         levels = np.zeros(1, sums.LEVELS)[0]
-        sums.add_levels(out.record, weights, levels)
+        sums.add_levels(out.lanes, weights, levels)
         harvest.by_stratum |= {
             (kind, name): levels[kind].copy() for kind in ("means", "claim_ages", "at_survey")
         }
         harvest.pooled["histograms", name] = levels["histograms"]
-        annuity = self.simulator.annuities(harvest.cohort, harvest.sex)[position]
-        harvest.by_stratum["flows", name] = flows.by_age(out.flows, annuity)
+        annuities = self.simulator.annuities(harvest.cohort, harvest.sex)
+        harvest.by_stratum["flows", name] = flows.by_age(out.flows, annuities, position)
 
-    def _sum_variants(self, segment: Segment, reform: str, before: Outcomes, weights: Array) -> Array:
+    def _sum_variants(self, segment: Segment, reform: str, before: Outcomes, weights: Floats) -> Floats:
         laws, summed = self._variants[reform], []
         for start in range(0, len(laws), _RUNS_AT_ONCE):
-            runs = chosen_runs(self.simulator, segment, laws[start : start + _RUNS_AT_ONCE])
+            runs = chosen_runs(self.claiming, self.simulator, segment, laws[start : start + _RUNS_AT_ONCE])
             summed += [_sum_changes(before, out, weights) for out in self.simulator.evaluate(segment, runs)]
         return np.array(summed)
 
     def _add_rows(self, harvest: Harvest, segment: Segment, found: dict[str, Outcomes]) -> None:
         harvest.rows["persons"].append(rows.persons(segment))
-        if self.packs:
+        if self.layout == "packed":
             harvest.rows[packed.TABLE].append(
                 rows.packed_outcomes(segment, [found[name] for name in self.names])
             )
             return
         for name in self.names:
             harvest.rows["outcomes"].append(rows.outcomes(segment, name, found[name]))
+            harvest.rows["scheme_outcomes"].append(rows.scheme_outcomes(segment, name, found[name]))
             harvest.rows["survey_epdr"].append(rows.survey_epdr(segment, name, found[name]))
         for reform, base in self.bases.items():
             harvest.rows["impacts"].append(rows.impacts(segment, reform, found[base], found[reform]))
@@ -157,7 +170,9 @@ class Engine:
 
     def _add_validation(self, harvest: Harvest, segment: Segment, out: Outcomes, scale: float) -> None:
         law = one_law(self.simulator.tables, self.names.index("actual"))
-        awards = awards_of(segment, law, Method(BY_TASTE, 0, self.study.complementary), out.dates())
+        awards = awards_of(
+            segment, law, Method(BY_TASTE), out.dates(), complementary=self.simulator.basis.complementary
+        )
         harvest.by_stratum["validation", "actual"] = scale * validation.tally(segment, awards, law)
 
     def _add_samples(self, harvest: Harvest, segment: Segment, found: dict[str, Outcomes]) -> None:
@@ -176,7 +191,7 @@ class Engine:
 def add_changes(harvest: Harvest, reform: str, segment: Segment, before: Outcomes, after: Outcomes) -> None:
     changes = np.zeros(1, sums.CHANGES)[0]
     sums.add_changes(
-        before.record, after.record, segment.column("weight"), segment.column("occupation"), changes
+        before.lanes, after.lanes, segment.column("weight"), segment.column("occupation"), changes
     )
     harvest.by_stratum["changes", reform] = changes["by_group"].copy()
     harvest.pooled["changes", reform] = changes["by_epdr"]
@@ -192,9 +207,9 @@ def _validated_parts(parts: list[Part]) -> dict[Part, float]:
     return scales
 
 
-def _completed(partial: Outcomes, whole: Outcomes) -> dict[str, Array]:
+def _completed(partial: Outcomes, whole: Outcomes) -> dict[str, Floats]:
     return {name: np.where(partial["skipped"], whole[name], partial[name]) for name in _SUMMED}
 
 
-def _sum_changes(before: Outcomes, after: Outcomes | dict[str, Array], weights: Array) -> Array:
+def _sum_changes(before: Outcomes, after: Outcomes | dict[str, Floats], weights: Floats) -> Floats:
     return np.array([np.sum(weights * (after[name] - before[name])) for name in _SUMMED]) / (12, 1, 1, 1)

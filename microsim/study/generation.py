@@ -9,18 +9,20 @@ from typing import Any, Literal
 import numpy as np
 import polars as pl
 
+from microsim.base.arrays import Flags, Integers
 from microsim.base.errors import InputError, unknown
 from microsim.base.settings import check
-from microsim.compiled.jit import Array
 from microsim.law import Assumptions, legislation
-from microsim.law.tables import compile_laws
 from microsim.liquidation.kernel import BY_TASTE, Method
-from microsim.liquidation.segments import awards_of, one_law
-from microsim.population.blocks import FIRST_AGE, LANES, QUARTER_DAYS, ROWS, YEAR_DAYS, Segment
+from microsim.liquidation.segments import Awards, awards_of
+from microsim.population.blocks import LANES, ROWS, Segment
+from microsim.population.career import FIRST_AGE, QUARTER_DAYS, YEAR_DAYS
 from microsim.population.categories import FIT, OCCUPATIONS, SEXES, STATUSES
 from microsim.population.mortality import Mortality
 from microsim.population.synthetic.generator import Generator
 from microsim.population.synthetic.parameters import Synthetic
+from microsim.schemes.award import CIVIL, GENERAL
+from microsim.schemes.tables import compile_law
 from microsim.store.staging import staged
 
 _BYTES_A_PERSON = {"csv": 1_300, "parquet": 200}  # of careers, a little under the truth
@@ -95,10 +97,10 @@ def _appender(path: Path, format: str, stack: ExitStack) -> Callable[[pl.DataFra
 
 
 def _frames(generator: Generator) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
-    law = one_law(compile_laws([legislation("actual")], generator.assumptions))
+    law = compile_law(legislation("actual"), generator.assumptions)
     for part in generator.parts:
         segment = generator.segment(part)
-        persons = _persons(segment, awards_of(segment, law, Method(BY_TASTE, 0, True)))
+        persons = _persons(segment, awards_of(segment, law, Method(BY_TASTE)))
         yield persons, _careers(segment, persons["death_date"].dt.year().fill_null(9999).to_numpy())
 
 
@@ -106,11 +108,12 @@ def _day(months: str, day: Any = 1) -> pl.Expr:
     return pl.date(pl.col(months) // 12, pl.col(months) % 12 + 1, day)
 
 
-def _persons(segment: Segment, awards: Array) -> pl.DataFrame:
+def _persons(segment: Segment, awards: Awards) -> pl.DataFrame:
     names = "birth_month birth_day death_month record_end children health other_pensions weight born_abroad"
-    owed = awards["rg_entitled"] | (awards["arrco_points"] > 0)
+    first = awards["first_claim"][:, GENERAL]
+    private_claims = np.delete(awards["claim"] * awards["is_owed"], CIVIL, axis=1)
     frame = pl.DataFrame({name: segment.column(name) for name in names.split()}).with_columns(
-        claim=awards["claim"], last_claim=np.where(owed, awards["rg_claim"], awards["claim"])
+        claim=first, last_claim=np.maximum(first, private_claims.max(axis=1))
     )
     return frame.select(
         person_id=segment.person_id,
@@ -133,8 +136,8 @@ def _persons(segment: Segment, awards: Array) -> pl.DataFrame:
     )
 
 
-def _careers(segment: Segment, last_year: Array) -> pl.DataFrame:
-    def by_person(name: str) -> Array:
+def _careers(segment: Segment, last_year: Integers) -> pl.DataFrame:
+    def by_person(name: str) -> Integers:
         return (
             segment.blocks[name].transpose(0, 2, 1).reshape(len(segment.blocks) * LANES, ROWS)[: segment.size]
         )
@@ -144,7 +147,7 @@ def _careers(segment: Segment, last_year: Array) -> pl.DataFrame:
     recorded = np.zeros(segment.size, bool)
     found = []
 
-    def add(status: str, held: Array, **values: tuple[Array, int]) -> None:
+    def add(status: str, held: Flags, **values: tuple[Integers, int]) -> None:
         """Each value is an amount by person and row, with what divides it."""
         person, row = np.nonzero(held & alive)
         recorded[person] = True
@@ -169,7 +172,7 @@ def _careers(segment: Segment, last_year: Array) -> pl.DataFrame:
     add("private", ~recorded[:, None] & (np.arange(ROWS) == _EMPTY_CAREER_ROW), earnings=(wage, 100))
 
     careers = pl.concat(found, how="diagonal").sort("person_id", "year", "status")
-    quarters = pl.col("quarters").cast(pl.Int8)
+    whole = pl.col("quarters").cast(pl.Int8)
     return careers.select(
-        "person_id", "year", pl.col("status").cast(pl.String), "earnings", quarters, "part_time"
+        "person_id", "year", pl.col("status").cast(pl.String), "earnings", whole, "part_time"
     )

@@ -7,6 +7,7 @@ import polars as pl
 import pyarrow as pa
 
 from microsim.base.errors import InputError, unknown
+from microsim.epdr.simulator import Outcomes, Simulator
 from microsim.impacts.changes import DIMENSIONS, group_impacts
 from microsim.impacts.totals import Totals
 from microsim.law import Law
@@ -15,10 +16,9 @@ from microsim.population.blocks import Segment
 from microsim.study import rows
 from microsim.study.claiming import chosen_runs, with_reference
 from microsim.study.engine import Harvest, add_changes
-from microsim.study.people import People
 from microsim.study.record import resolve_study
 from microsim.study.settings import Study
-from microsim.study.simulator import Outcomes, Simulator
+from microsim.study.setup import basis_of, people_of
 from microsim.study.workers import Workers
 from microsim.tabular import Source
 
@@ -42,12 +42,10 @@ class Simulation:
         self.study = resolve_study(study, people, seed, (), persons, careers)
         if self.study.awarded:
             raise InputError("[awarded] gives no careers to simulate; use run")
-        population = People(self.study, persons, careers)
+        population = people_of(self.study, persons, careers)
         self._workers = Workers(threads)
         self._segments: list[Segment] = list(self._workers.map(population.builder.segment, population.jobs()))
-        self._simulator = Simulator.build(
-            self.study, self.study.laws()[:1], population.qx, population.first_cohort
-        )
+        self._basis = basis_of(self.study, population.cohorts, population.qx)
         self._base: tuple[Law, list[Outcomes]] | None = None
 
     def persons(self) -> pl.DataFrame:
@@ -75,7 +73,7 @@ class Simulation:
         def compare(job: tuple[Segment, Outcomes]) -> Harvest:
             segment, before = job
             harvest = Harvest(segment.cohort, segment.sex, segment.size)
-            add_changes(harvest, law.name, segment, before, _outcomes(simulator, segment))
+            add_changes(harvest, law.name, segment, before, self._outcomes(simulator, segment))
             return harvest
 
         totals = Totals()
@@ -84,15 +82,14 @@ class Simulation:
         return group_impacts(totals, {law.name: base.name}).filter(dimension=by)
 
     def _under(self, law: Law) -> Simulator:
-        return self._simulator.under(with_reference(self.study, [law]))
+        return Simulator(with_reference(self.study.claiming, [law]), self._basis)
 
     def _evaluate(self, law: Law) -> list[Outcomes]:
         simulator = self._under(law)
-        return list(self._workers.map(lambda segment: _outcomes(simulator, segment), self._segments))
+        return list(self._workers.map(lambda segment: self._outcomes(simulator, segment), self._segments))
 
-
-def _outcomes(simulator: Simulator, segment: Segment) -> Outcomes:
-    return simulator.evaluate(segment, chosen_runs(simulator, segment, [0]))[0]
+    def _outcomes(self, simulator: Simulator, segment: Segment) -> Outcomes:
+        return simulator.evaluate(segment, chosen_runs(self.study.claiming, simulator, segment, [0]))[0]
 
 
 def _frame(tables: list[pa.Table]) -> pl.DataFrame:

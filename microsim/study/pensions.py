@@ -1,31 +1,34 @@
 """Pensions for users' own careers."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
+from microsim.base.arrays import Integers
 from microsim.base.dates import first_day, format_age
 from microsim.base.errors import InputError
-from microsim.compiled.jit import Array
 from microsim.law import COHORTS, Assumptions, Law
-from microsim.law.catalogue import YEARS
+from microsim.law.catalogue import LAST_YEAR
 from microsim.law.resolve import LawLike, resolve_law
-from microsim.law.tables import compile_laws
 from microsim.liquidation.kernel import AT_FULL_RATE, Method
-from microsim.liquidation.segments import awards_of, one_law
+from microsim.liquidation.segments import Awards, awards_of
 from microsim.population.blocks import FULL_RATE_FROM_AGE, Segment
 from microsim.population.packing import Stratum, pack, strata, subset
 from microsim.population.records import Records, read_records
+from microsim.schemes.award import BASIC_SCHEMES, GENERAL
+from microsim.schemes.catalogue import SCHEMES
+from microsim.schemes.tables import compile_law
 from microsim.study.workers import Workers
 from microsim.tabular import Source
 
-SCHEMES = ("regime_general", "civil_service", "arrco", "agirc", "none")
+_SCHEME = pl.Enum([*(scheme.name for scheme in SCHEMES), "none"])
 _FAULTS_SHOWN = 10
 
 
 def read_people(persons: Source, careers: Source, currency: Literal["euros", "francs"]) -> Records:
-    return read_records(persons, careers, cohorts=COHORTS, last_year=int(YEARS[-1]), currency=currency)
+    return read_records(persons, careers, cohorts=COHORTS, last_year=LAST_YEAR, currency=currency)
 
 
 def liquidate(
@@ -41,17 +44,17 @@ def liquidate(
 
     Amounts are gross yearly euros at the row's claim date. Someone without a `claim_date` claims at
     the first date from 55 with the full rate. Someone to whom no modelled scheme owes anything has one row,
-    whose scheme is "none". `basic_only` leaves out Arrco and Agirc, even from the cap on the minimum.
+    whose scheme is "none". `basic_only` leaves out the points schemes, even from the cap on the minimum.
     """
     chosen = resolve_law(law)
     records = read_people(persons, careers, currency)
-    tables = one_law(compile_laws([chosen], assumptions or Assumptions()))
-    method = Method(AT_FULL_RATE, FULL_RATE_FROM_AGE, not basic_only)
+    tables = compile_law(chosen, assumptions or Assumptions())
+    method = Method(AT_FULL_RATE, FULL_RATE_FROM_AGE)
 
     def liquidated(stratum: Stratum) -> tuple[pl.DataFrame, list[tuple[int, str]]]:
         people = subset(records, stratum.positions)
         segment = pack(people)
-        awards = awards_of(segment, tables, method)
+        awards = awards_of(segment, tables, method, complementary=not basic_only)
         return _by_scheme(people.persons, segment, awards), early_claims(people, segment, awards, chosen)
 
     parts, faults = zip(*Workers().map(liquidated, strata(records)), strict=True)
@@ -59,12 +62,12 @@ def liquidate(
     return pl.concat(parts).sort("row", "scheme").drop("row").cast({"scheme": pl.String})
 
 
-def early_claims(people: Records, segment: Segment, awards: Array, law: Law) -> list[tuple[int, str]]:
+def early_claims(people: Records, segment: Segment, awards: Awards, law: Law) -> list[tuple[int, str]]:
     """Each stated claim date that the law does not allow, with its row."""
     faults = []
     for column, stated, legal in (
-        ("claim_date", segment.column("given_claim"), awards["claim"]),
-        ("claim_date_regime_general", segment.column("given_claim_general"), awards["rg_claim"]),
+        ("claim_date", segment.column("given_claim"), awards["first_claim"][:, GENERAL]),
+        ("claim_date_regime_general", segment.column("given_claim_general"), awards["claim"][:, GENERAL]),
     ):
         origin = age_origins(segment)
         for person in np.flatnonzero((stated > 0) & (stated != legal)):
@@ -84,59 +87,55 @@ def refuse_early_claims(faults: list[tuple[int, str]]) -> None:
         raise InputError("\n".join(lines + more))
 
 
-def age_origins(segment: Segment) -> Array:
+def age_origins(segment: Segment) -> Integers:
     return segment.column("birth_month") + (segment.column("birth_day") > 1)
 
 
-def _by_scheme(persons: pl.DataFrame, segment: Segment, awards: Array) -> pl.DataFrame:
-    def basic(prefix: str) -> dict[str, Array]:
-        rate = awards[f"{prefix}_rate"] * (1 + awards[f"{prefix}_surcote_rate"])
-        wage, prorata = awards[f"{prefix}_reference_wage"], awards[f"{prefix}_prorata"]
-        return {
-            "claim": awards[f"{prefix}_claim"],
-            "quarters_all": awards[f"{prefix}_quarters_all"],
-            "quarters_scheme": awards[f"{prefix}_quarters"],
-            "reference_wage": wage.round(2),
-            "decote_quarters": awards[f"{prefix}_decote_quarters"],
-            "surcote_quarters": awards[f"{prefix}_surcote_quarters"],
-            "rate": rate.round(10),
-            "prorata": prorata,
-            "pension_before_minimum": (wage * rate * prorata).round(2),
-            "pension": awards[f"{prefix}_pension"],
-            "child_supplement": awards[f"{prefix}_supplement"],
-            "at_minimum": awards["rg_top_up"] > 0
-            if prefix == "rg"
-            else awards["fp_minimum"] > awards["fp_base"],
-            "long_career": awards[f"{prefix}_long_career"],
-        }
-
-    def points(name: str) -> dict[str, Array]:
-        return {
-            "claim": awards["rg_claim"],
-            "rate": awards["early_coefficient"].round(10),
-            "pension": awards[f"{name}_pension"],
-            "child_supplement": awards[f"{name}_supplement"],
-            "points": awards[f"{name}_points"].round(2),
-        }
-
-    owed = [
-        awards["rg_entitled"],
-        awards["fp_vested"],
-        awards["arrco_points"] > 0,
-        awards["agirc_points"] > 0,
-    ]
-    owed.append(~np.any(owed, axis=0))
-    nothing = {
+def _basic_columns(awards: Awards) -> dict[str, NDArray[Any]]:
+    rate, wage = awards["rate"] * (1 + awards["surcote_rate"]), awards["reference_wage"]
+    return {
         "claim": awards["claim"],
-        "quarters_all": awards["rg_quarters_all"],
-        "pension": awards["rg_pension"],
+        "quarters_all": awards["quarters_all"],
+        "quarters_scheme": awards["quarters"],
+        "reference_wage": wage.round(2),
+        "decote_quarters": awards["decote_quarters"],
+        "surcote_quarters": awards["surcote_quarters"],
+        "rate": rate.round(10),
+        "prorata": awards["prorata"],
+        "pension_before_minimum": (wage * rate * awards["prorata"]).round(2),
+        "pension": awards["pension"],
+        "child_supplement": awards["supplement"],
+        "at_minimum": awards["at_minimum"],
+        "long_career": awards["long_career"],
     }
-    columns = (basic("rg"), basic("fp"), points("arrco"), points("agirc"), nothing)
+
+
+def _points_columns(awards: Awards) -> dict[str, NDArray[Any]]:
+    return {
+        "claim": awards["claim"],
+        "rate": awards["rate"].round(10),
+        "pension": awards["pension"],
+        "child_supplement": awards["supplement"],
+        "points": awards["points"].round(2),
+    }
+
+
+def _by_scheme(persons: pl.DataFrame, segment: Segment, awards: Awards) -> pl.DataFrame:
     people = persons.select("row", "person_id", origin=pl.Series(age_origins(segment)))
-    rows = [
-        people.with_columns(scheme=pl.lit(scheme, pl.Enum(SCHEMES)), **values).filter(mask)
-        for scheme, values, mask in zip(SCHEMES, columns, owed, strict=True)
-    ]
+    rows = []
+    for position, own in enumerate(awards.T):
+        columns = _basic_columns(own) if position < BASIC_SCHEMES else _points_columns(own)
+        scheme = pl.lit(SCHEMES[position].name, _SCHEME)
+        rows.append(people.with_columns(scheme=scheme, **columns).filter(own["is_owed"]))
+    general = awards[:, GENERAL]
+    nothing = people.with_columns(
+        scheme=pl.lit("none", _SCHEME),
+        claim=general["first_claim"],
+        quarters_all=general["quarters_all"],
+        pension=0.0,
+        points=pl.lit(None, pl.Float64),
+    )
+    rows.append(nothing.filter(awards["is_owed"].sum(axis=1) == 0))
     claim = pl.col("claim")
     return pl.concat(rows, how="diagonal").select(
         "row",

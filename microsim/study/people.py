@@ -4,19 +4,21 @@ from collections.abc import Iterator
 from typing import Any, Protocol
 
 from microsim.base.errors import InputError
-from microsim.law import COHORTS, legislation
+from microsim.law import COHORTS, Assumptions, legislation
 from microsim.law.economy import mean_wage
-from microsim.law.tables import compile_laws
 from microsim.liquidation.kernel import AT_FULL_RATE, Method
-from microsim.liquidation.segments import awards_of, one_law
+from microsim.liquidation.segments import awards_of
 from microsim.population.blocks import Segment
-from microsim.population.mortality import death_probabilities
+from microsim.population.mortality import Mortality, death_probabilities
 from microsim.population.packing import pack, strata, subset
 from microsim.population.records import Records
-from microsim.population.synthetic import Generator
+from microsim.population.synthetic import Generator, Part
+from microsim.schemes.tables import compile_law
 from microsim.study.pensions import early_claims, read_people, refuse_early_claims
-from microsim.study.settings import Study
+from microsim.study.settings import Population
 from microsim.tabular import Source
+
+Job = Part | Records  # what makes one segment
 
 
 class Builder(Protocol):
@@ -26,9 +28,9 @@ class Builder(Protocol):
 
 
 class Packer:
-    def __init__(self, study: Study) -> None:
-        continues = study.population.continuation == "last_year"
-        self._wage_index = mean_wage(study.assumptions) if continues else None
+    def __init__(self, population: Population, assumptions: Assumptions) -> None:
+        continues = population.continuation == "last_year"
+        self._wage_index = mean_wage(assumptions) if continues else None
 
     def segment(self, records: Records) -> Segment:
         return pack(records, self._wage_index)
@@ -37,43 +39,51 @@ class Packer:
 class People:
     """A study's population, as jobs of one segment each. `persons` and `careers` replace its files."""
 
-    def __init__(self, study: Study, persons: Source | None = None, careers: Source | None = None) -> None:
-        population = study.population
+    def __init__(
+        self,
+        population: Population,
+        mortality: Mortality,
+        assumptions: Assumptions,
+        seed: int,
+        persons: Source | None,
+        careers: Source | None,
+    ) -> None:
         persons = population.persons if persons is None else persons
         careers = population.careers if careers is None else careers
         self.records: Records | None = None
+        self.parts: list[Part] = []
         self.builder: Builder
         self.origin = "files" if population.persons else "frames"
         if persons is None and careers is None:
-            self.builder = generator = Generator(population, study.mortality, study.assumptions, study.seed)
-            self._parts, self.origin = generator.parts, "synthetic"
+            self.builder = generator = Generator(population, mortality, assumptions, seed)
+            self.parts, self.origin = generator.parts, "synthetic"
             self.size = sum(part.size for part in generator.parts)
-            self.qx, self.first_cohort = generator.qx, population.cohorts[0]
+            self.qx, self.cohorts = generator.qx, generator.cohorts
         elif persons is None or careers is None:
             raise InputError("give both persons and careers, or neither")
         else:
             self.records = read_people(persons, careers, population.currency)
-            self.builder, self.size = Packer(study), self.records.persons.height
+            self.builder, self.size = Packer(population, assumptions), self.records.persons.height
             # These people need not be a picture of France, so the national make-up sets the risks.
-            self.qx, self.first_cohort = death_probabilities(study.mortality, COHORTS), COHORTS[0]
-            self._check_claims(study)
+            self.qx, self.cohorts = death_probabilities(mortality, COHORTS), COHORTS
+            self._check_claims(assumptions)
 
     @property
     def has_text_ids(self) -> bool:
         return self.records is not None and not self.records.persons["person_id"].dtype.is_integer()
 
-    def jobs(self) -> Iterator[Any]:
+    def jobs(self) -> Iterator[Job]:
         if self.records is None:
-            return iter(self._parts)
+            return iter(self.parts)
         return (subset(self.records, stratum.positions) for stratum in strata(self.records))
 
-    def _check_claims(self, study: Study) -> None:
+    def _check_claims(self, assumptions: Assumptions) -> None:
         """An observed claim was made under the law of its day."""
         actual = legislation("actual")
-        tables, faults = one_law(compile_laws([actual], study.assumptions)), []
+        tables, faults = compile_law(actual, assumptions), []
         for records in self.jobs():
-            if records.persons["claim_date"].count():
+            if isinstance(records, Records) and records.persons["claim_date"].count():
                 segment = pack(records)
-                awards = awards_of(segment, tables, Method(AT_FULL_RATE, 0, False))
+                awards = awards_of(segment, tables, Method(AT_FULL_RATE), complementary=False)
                 faults += early_claims(records, segment, awards, actual)
         refuse_early_claims(faults)

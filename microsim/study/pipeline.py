@@ -13,13 +13,14 @@ from microsim.compiled import buffers
 from microsim.impacts.totals import Totals
 from microsim.law import Reform
 from microsim.population.blocks import SEGMENT_PEOPLE
+from microsim.schemes.award import BASIC_SCHEMES
+from microsim.schemes.catalogue import SCHEMES
 from microsim.store import packed, schema
 from microsim.store.results import Results
 from microsim.store.writer import ResultsWriter
 from microsim.study import awarded, record, tables
-from microsim.study.engine import Engine
-from microsim.study.people import People
 from microsim.study.settings import Study
+from microsim.study.setup import engine_of, estimates_of, people_of
 from microsim.study.workers import Progress, Workers, available_cores
 from microsim.tabular import Source
 
@@ -52,10 +53,15 @@ def run(
     workers = Workers(threads, chunk_size, scheduler)
     if study.awarded:
         return awarded.run_awarded(study, study.awarded, out, overwrite)
-    population = People(study, persons, careers)
-    engine = Engine(study, population)
+    population = people_of(study, persons, careers)
+    engine = engine_of(study, population)
     per_person = 0 if study.summary_only else _BYTES_PER_PERSON + _BYTES_PER_OUTCOME * len(engine.names)
-    layout = packed.layout(engine.names, engine.bases) if engine.packs else (schema.TABLES, schema.VIEWS)
+    schemes = SCHEMES if study.complementary else SCHEMES[:BASIC_SCHEMES]
+    layout = (
+        packed.layout(engine.names, engine.bases, schemes)
+        if engine.layout == "packed"
+        else (schema.TABLES, schema.VIEWS)
+    )
 
     with ResultsWriter(
         out,
@@ -85,7 +91,7 @@ def run(
         progress("Estimating regressions", done, population.size)
         summaries = tables.summaries(engine, totals)
         _warn_of_idle_reforms(study, summaries["group_impacts"])
-        estimates = tables.regressions(study, {key: pl.concat(samples.pop(key)) for key in list(samples)})
+        estimates = estimates_of(study, {key: pl.concat(samples.pop(key)) for key in list(samples)})
         described = record.described(study, population.origin, population.size)
         for table, frame in (summaries | estimates | described).items():
             writer.append(table, frame)

@@ -1,31 +1,32 @@
 """A segment's people and outcomes as the rows of the results file."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
-from microsim.compiled.jit import Array
+from microsim.base.arrays import Flags, Floats, Integers
+from microsim.base.errors import InputError
+from microsim.epdr.simulator import Outcomes
 from microsim.law.parameters import NEVER
 from microsim.population.blocks import SEGMENT_PEOPLE, Segment
 from microsim.population.categories import HEALTH_STATES, OCCUPATIONS, SEXES
+from microsim.schemes.catalogue import GROUPS_WITH_COLUMNS, SCHEMES
 from microsim.store import packed
-from microsim.study.simulator import Outcomes
 
 # Days since 1970 of the 1st of each month since year 0: quicker than converting each date.
 _FIRST_DAYS = (np.arange(12 * 2400) - 12 * 1970).astype("M8[M]").astype("M8[D]").astype(np.int32)
-_AS_THEY_ARE = """
-    quarters_all decote_quarters surcote_quarters at_minimum long_career pension_regime_general
-    pension_civil_service pension_complementary child_supplement pension pension_constant years_retired
-    epdr epdr_regime_general epdr_civil_service epdr_complementary
-"""
+_COUNTS = ("quarters_all", "decote_quarters", "surcote_quarters", "at_minimum", "long_career")
+_AMOUNTS = ("pension", "pension_constant", "years_retired", "epdr")
 
 
-def dates(months: Array, days: Array | int = 0, missing: Array | None = None) -> pa.Array:
+def dates(months: Integers, days: Integers | int = 0, missing: Flags | None = None) -> pa.Array:
     return pa.array(_FIRST_DAYS.take(months, mode="clip") + days, pa.date32(), mask=missing)
 
 
-def _labels(codes: Array, names: tuple[str | None, ...]) -> pa.Array:
+def _labels(codes: Integers, names: tuple[str | None, ...]) -> pa.Array:
     return pa.array(names, pa.string()).take(codes)
 
 
@@ -33,7 +34,7 @@ def _repeated(name: str, count: int) -> pa.Array:
     return pa.DictionaryArray.from_arrays(np.zeros(count, np.int8), [name], safe=False)
 
 
-def _nullable(values: Array) -> pa.Array:
+def _nullable(values: Floats) -> pa.Array:
     return pa.array(values, from_pandas=True)
 
 
@@ -57,20 +58,47 @@ def persons(segment: Segment) -> pa.Table:
 
 
 def outcomes(segment: Segment, law: str, out: Outcomes) -> pa.Table:
+    pensions, values = (
+        {f"{name}_{group}": out.of_group(name, group) for group in GROUPS_WITH_COLUMNS}
+        for name in ("pension", "epdr")
+    )
+    figures = {name: out[name] for name in _COUNTS} | pensions
+    figures["child_supplement"] = out.by_scheme("supplement").sum(axis=0).round(2)
+    figures |= {name: out[name] for name in _AMOUNTS} | values
     return pa.table(
         {
             "person_id": segment.person_id,
             "legislation": _repeated(law, segment.size),
             "claim_date": dates(out["claim"]),
             "claim_age": out["age_months"] / 12,
-            "claim_date_regime_general": dates(out["rg_claim"], missing=out["pension_regime_general"] == 0),
+            "claim_date_regime_general": dates(
+                out["general_claim"], missing=pensions["pension_regime_general"] == 0
+            ),
             "replacement_rate": _nullable(out["replacement_rate"]),
-            **{name: _kept(out[name], segment) for name in _AS_THEY_ARE.split()},
+            **{name: _kept(column, segment) for name, column in figures.items()},
         }
     )
 
 
-def changes(before: Outcomes, after: Outcomes) -> dict[str, Array]:
+def scheme_outcomes(segment: Segment, law: str, out: Outcomes) -> pa.Table:
+    paid = out.by_scheme("pension") + out.by_scheme("supplement")
+    pays = paid > 0
+    scheme, person = np.nonzero(pays)
+    names = [scheme.name for scheme in SCHEMES]
+    return pa.table(
+        {
+            "person_id": segment.person_id[person],
+            "legislation": _repeated(law, len(person)),
+            "scheme": pa.DictionaryArray.from_arrays(scheme.astype(np.int8), names, safe=False),
+            "claim_date": dates(out.by_scheme("claim")[pays]),
+            "pension": paid[pays].round(2),
+            "child_supplement": out.by_scheme("supplement")[pays],
+            "epdr": out.by_scheme("epdr")[pays],
+        }
+    )
+
+
+def changes(before: Outcomes, after: Outcomes) -> dict[str, Floats]:
     return {
         "claim_age_change": (after["age_months"] - before["age_months"]) / 12,
         "pension_change": (after["pension_constant"] - before["pension_constant"]).round(2),
@@ -78,7 +106,7 @@ def changes(before: Outcomes, after: Outcomes) -> dict[str, Array]:
     }
 
 
-def has_pension(before: Outcomes, after: Outcomes) -> Array:
+def has_pension(before: Outcomes, after: Outcomes) -> Flags:
     return (before["pension"] > 0) | (after["pension"] > 0)
 
 
@@ -135,30 +163,37 @@ def packed_outcomes(segment: Segment, by_law: Sequence[Outcomes]) -> pa.Table:
         "age_origin": by_law[0]["claim"] - by_law[0]["age_months"],
     }
     for position, out in enumerate(by_law):
-        counts = [out["pension"] > 0, *(out[name] for name in list(packed.COUNTS)[1:])]
-        rate = np.fmax(
-            0, np.minimum(1e4 * out["replacement_rate"] + 1, 2.0 ** packed.RATIOS["replacement_rate"] - 1)
-        )
-        figures = {
-            "counts": _in_bits(counts, packed.COUNTS),
-            "ratios": _in_bits([np.rint(1e4 * out["years_retired"]), np.rint(rate)], packed.RATIOS),
-        }
+        most = 2.0 ** packed.RATIOS["replacement_rate"].bits - 1
         # NaN becomes 0, which costs less to store than a null.
-        figures |= {name: np.fmax(out[name], 0) if "survey" in name else out[name] for name in packed.AMOUNTS}
-        columns |= {
-            packed.column_of(position, name): _kept(values, segment) for name, values in figures.items()
+        rate = np.fmax(0, np.minimum(1e4 * out["replacement_rate"] + 1, most))
+        counts = [out["pension"] > 0, *(out[name] for name in list(packed.COUNTS)[1:])]
+        figures: dict[str, NDArray[Any]] = {
+            "counts": _in_bits(counts, packed.COUNTS),
+            "ratios": _in_bits([out["years_retired"], rate], packed.RATIOS),
+            **{name: np.fmax(out[name], 0) for name in packed.AMOUNTS},
         }
+        for scheme in range(len(out.schemes)):
+            for word, fields in packed.BY_SCHEME.items():
+                numbers = [out.by_scheme(name)[scheme] for name in fields]
+                figures[f"{SCHEMES[scheme].name}_{word}"] = _in_bits(numbers, fields)
+        columns |= {packed.column_of(position, name): values for name, values in figures.items()}
     return pa.table(columns)
 
 
-def _in_bits(numbers: Sequence[Array], widths: Mapping[str, int]) -> Array:
+def _in_bits(numbers: Sequence[NDArray[Any]], fields: Mapping[str, packed.Field]) -> Integers:
     together = np.zeros(len(numbers[0]), np.int64)
-    for values, width in reversed(list(zip(numbers, widths.values(), strict=True))):
-        together <<= width
-        together |= values.astype(np.int64)
+    for values, (name, field) in reversed(list(zip(numbers, fields.items(), strict=True))):
+        together <<= field.bits
+        largest = round(float(values.max()) * field.scale)
+        if largest >> field.bits:
+            raise InputError(f'a value of {name} is too large for the packed layout; set layout = "plain"')
+        if largest:
+            together |= (np.rint(values * field.scale) if values.dtype.kind == "f" else values).astype(
+                np.int64
+            )
     return together
 
 
-def _kept(values: Array, segment: Segment) -> Array:
+def _kept(values: NDArray[Any], segment: Segment) -> NDArray[Any]:
     """Rows wait to be written, and a few of them should not hold a whole segment's memory meanwhile."""
     return np.array(values, copy=segment.size < SEGMENT_PEOPLE)

@@ -8,13 +8,14 @@ import numpy as np
 import polars as pl
 
 from microsim.econometrics import treatments
-from microsim.epdr.outcome import OUTCOMES
+from microsim.epdr.outcome import OUTCOMES, SCHEME_OUTCOMES
+from microsim.epdr.simulator import Outcomes
+from microsim.epdr.streams import START, Flows
 from microsim.impacts.replica import PAPER_COHORTS
 from microsim.population.blocks import BLOCK, Segment
 from microsim.population.categories import FIT
 from microsim.study import rows
 from microsim.study.settings import Regression
-from microsim.study.simulator import Outcomes
 
 STORED = (
     "person_id", "cohort", "claim_date", "claim_age", "missing_quarters", "epdr", "epdr_without_1993",
@@ -61,7 +62,9 @@ def sample(
 def nobody() -> pl.DataFrame:
     """A sample with every column and no row."""
     segment = Segment(0, 0, np.zeros(0, np.int64), np.zeros(0, BLOCK), (None,))
-    out = Outcomes(np.zeros(1, OUTCOMES)[0], None, 0)
+    out = Outcomes(
+        np.zeros(1, OUTCOMES)[0], np.zeros(1, SCHEME_OUTCOMES), Flows(np.zeros(0, START), np.zeros(0)), 0
+    )
     return sample(segment, "paper", out, out, out)
 
 

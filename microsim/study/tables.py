@@ -1,6 +1,6 @@
 """The tables that a study derives once every segment is done."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import polars as pl
 
@@ -13,12 +13,14 @@ from microsim.law.economy import prices
 from microsim.population.synthetic import Generator
 from microsim.study import samples
 from microsim.study.engine import Engine
-from microsim.study.settings import Study
+from microsim.study.settings import Regression
 
 
 def summaries(engine: Engine, totals: Totals) -> dict[str, pl.DataFrame]:
-    study, price_index = engine.study, prices(engine.study.assumptions)
-    overall, by_cohort = decompositions(totals, {law.name: law for law in study.laws()})
+    basis = engine.simulator.basis
+    price_index, last_year = prices(basis.assumptions), basis.assumptions.last_year
+    yearly, by_scheme = flows.yearly_flows(totals, price_index, basis.valuation.price_year, last_year)
+    overall, by_cohort = decompositions(totals, {law.name: law for law in engine.laws})
     tables = {
         "cohort_impacts": changes.cohort_impacts(totals, engine.bases),
         "group_impacts": changes.group_impacts(totals, engine.bases),
@@ -27,8 +29,9 @@ def summaries(engine: Engine, totals: Totals) -> dict[str, pl.DataFrame]:
         "cohort_outcomes": levels.cohort_outcomes(totals),
         "claim_ages": levels.claim_ages(totals),
         "inequality": levels.inequality(totals),
-        "aggregate_epdr": levels.aggregate_epdr(totals, study.survey.year),
-        "flows": flows.yearly_flows(totals, price_index, study.valuation.price_year),
+        "aggregate_epdr": levels.aggregate_epdr(totals, basis.survey.year),
+        "flows": yearly,
+        "scheme_flows": by_scheme,
         "returns": flows.returns(totals, price_index),
     }
     if engine.validates and isinstance(engine.builder, Generator):
@@ -36,11 +39,20 @@ def summaries(engine: Engine, totals: Totals) -> dict[str, pl.DataFrame]:
     return tables
 
 
-def regressions(study: Study, found: Mapping[tuple[str, str], pl.DataFrame]) -> dict[str, pl.DataFrame]:
-    """`found` holds the sample of each law and field that some segment belonged to."""
-    asked = study.regression is not None
+def regressions(
+    wanted: Sequence[Regression],
+    found: Mapping[tuple[str, str], pl.DataFrame],
+    *,
+    seed: int,
+    asked: bool,
+    stores_sample: bool,
+) -> dict[str, pl.DataFrame]:
+    """`found` holds the sample of each law and field that some segment belonged to.
+
+    `asked` is false for the default model.
+    """
     models: list[tuple[Model, pl.DataFrame]] = []
-    for model in study.regressions():
+    for model in wanted:
         sample = found.get((model.legislation, model.field), samples.nobody())
         # The default model is not worth a warning when the study has nobody in the paper's field.
         if asked or sample.height:
@@ -48,10 +60,10 @@ def regressions(study: Study, found: Mapping[tuple[str, str], pl.DataFrame]) -> 
     papers = next((model for model, _ in models if model.is_the_papers), None)
     if papers and (replica.PLACEBO, "paper") in found:
         models.append((papers.updated(name=replica.PLACEBO, resamples=0), found[replica.PLACEBO, "paper"]))
-    tables = replica.regression_tables(models, study.seed)
+    tables = replica.regression_tables(models, seed)
     sample = found.get(("actual", "paper"), samples.nobody())
     if sample.height:
         tables |= replica.replica_tables(sample, tables, papers.name if papers else None)
-        if not study.summary_only:
+        if stores_sample:
             tables["regression_sample"] = sample.select(c for c in samples.STORED if c in sample.columns)
     return tables

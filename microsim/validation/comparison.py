@@ -6,7 +6,7 @@ from math import isnan
 import numpy as np
 import polars as pl
 
-from microsim.compiled.jit import Array
+from microsim.base.arrays import Floats
 from microsim.population.categories import SEXES
 from microsim.population.synthetic.generator import Generator
 from microsim.validation.indicators import tally_rows, unit_of
@@ -29,7 +29,7 @@ SCHEMA = pl.Schema(
     }
 )
 
-Tallies = Mapping[tuple[int, int], Array]
+Tallies = Mapping[tuple[int, int], Floats]
 
 
 def strata_of(figure: Figure) -> list[tuple[int, int]]:

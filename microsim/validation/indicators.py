@@ -5,19 +5,20 @@ from functools import cache
 
 import numpy as np
 
-from microsim.compiled.jit import Array
-from microsim.law.tables import Tables
+from microsim.base.arrays import Flags, Floats, Integers
+from microsim.liquidation.segments import Awards
 from microsim.population.blocks import Segment
 from microsim.population.categories import INVALID, UNFIT
+from microsim.schemes.tables import Tables
 from microsim.validation.published import figures
 from microsim.validation.scopes import Observed, Scope
 
-Measure = Callable[[Observed, Scope], Array]
+Measure = Callable[[Observed, Scope], Floats | Integers | Flags]
 _DAYS_IN_MONTH = 30.44
 
 
 def _claiming(first_age: int, last_age: int) -> Measure:
-    def measure(people: Observed, scope: Scope) -> Array:
+    def measure(people: Observed, scope: Scope) -> Flags:
         months = scope.claim - people.age_origin
         return (months >= 12 * first_age) & (months < 12 * (last_age + 1))
 
@@ -34,24 +35,23 @@ def _started_by(age: int) -> Measure:
 
 def _claiming_for(health: int) -> Measure:
     """Someone who leaves after a long career is not counted under their health."""
-    return lambda people, _: (people.health == health) & ~people.awards["rg_long_career"]
+    return lambda people, _: (people.health == health) & ~people.general["long_career"]
 
 
-def _exact_age(people: Observed, scope: Scope) -> Array:
+def _exact_age(people: Observed, scope: Scope) -> Floats:
     return (scope.claim - people.birth_month - (people.birth_day - 1) / _DAYS_IN_MONTH) / 12
 
 
-def _own_quarters(people: Observed) -> Array:
+def _own_quarters(people: Observed) -> Integers:
     """Validated quarters without those credited for children."""
-    awards = people.awards
-    return awards["rg_quarters_all"] - awards["rg_child_quarters"] - awards["fp_child_quarters"]
+    return people.general["quarters_all"] - people.general["child_quarters"] - people.civil["child_quarters"]
 
 
 MEASURES: dict[str, Measure] = {
     "mean_claim_age": _exact_age,
     "mean_pension_at_67": lambda _, scope: scope.pension / 12,
-    "mean_validated_quarters": lambda people, _: people.awards["rg_quarters_all"],
-    "mean_contributed_quarters": lambda people, _: people.awards["rg_contributed_all"],
+    "mean_validated_quarters": lambda people, _: people.general["quarters_all"],
+    "mean_contributed_quarters": lambda people, _: people.general["contributed_all"],
     "share_claiming_before_60": _claiming(0, 59),
     "share_claiming_before_61": _claiming(0, 60),
     "share_claiming_at_60": _claiming(60, 60),
@@ -63,7 +63,7 @@ MEASURES: dict[str, Measure] = {
     "share_unfit": _claiming_for(UNFIT),
     "share_ex_invalid": _claiming_for(INVALID),
     "share_born_abroad": lambda people, _: people.born_abroad,
-    "share_active_category": lambda people, _: people.awards["fp_active"],
+    "share_active_category": lambda people, _: people.civil["active"],
     "share_multi_scheme": lambda people, _: people.schemes > 1,
     "share_mainly_state_civil": lambda people, _: people.mainly_civil,
     "share_under_20_years": lambda people, _: _own_quarters(people) < 80,
@@ -91,14 +91,14 @@ def _rows_for(cohort: int) -> dict[tuple[str, str], int]:
     return {pair: row for pair, row in tally_rows().items() if pair in wanted}
 
 
-def tally(segment: Segment, awards: Array, law: Tables) -> Array:
+def tally(segment: Segment, awards: Awards, law: Tables) -> Floats:
     """`[row, 2]`: the weighted sum of each indicator over its scope, and the scope's weight.
 
     `awards` are those of `law`, the law in force. A row with no figure for this cohort stays at zero.
     """
     people = Observed(segment, awards, law)
     scopes, weight = people.scopes(), segment.column("weight")
-    weights: dict[str, Array] = {}
+    weights: dict[str, Floats] = {}
     sums = np.zeros((len(tally_rows()), 2))
     for (indicator, name), row in _rows_for(segment.cohort).items():
         if name not in weights:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from microsim.compiled.jit import Array
+from microsim.base.arrays import Floats
 from microsim.population.categories import OCCUPATIONS, SEXES
 from microsim.population.mortality import N_HEALTH_STATES, death_probabilities, life_expectancy_at_60
 from microsim.population.synthetic.generator import Generator
@@ -46,6 +46,6 @@ def life_expectancies(generator: Generator) -> Iterator[tuple[Figure, float]]:
         yield figure, simulated[0] - simulated[1]
 
 
-def _mean_life(qx: Array, shares: Array) -> float:
+def _mean_life(qx: Floats, shares: Floats) -> float:
     at_birthday = shares * (1 - qx[:, 60] / 2)
     return float(at_birthday @ life_expectancy_at_60(qx) / at_birthday.sum()) if shares.any() else np.nan

@@ -1,15 +1,21 @@
 """Simulated people as the surveys of pensioners would see them, and the field of each survey."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from microsim.compiled.jit import Array
-from microsim.law.catalogue import FIRST_MONTH
+from microsim.base.arrays import Flags, Floats, Integers
+from microsim.law.calendar import FIRST_MONTH
 from microsim.law.parameters import NEVER
-from microsim.law.tables import Tables
-from microsim.population.blocks import FIRST_AGE, Segment
+from microsim.liquidation.segments import Awards
+from microsim.population.blocks import Segment
+from microsim.population.career import FIRST_AGE
 from microsim.population.categories import FARMER, FIT, SELF_EMPLOYED
+from microsim.schemes.award import BASIC_SCHEMES, CIVIL, GENERAL
+from microsim.schemes.tables import Tables, indexes
+
+Number = TypeVar("Number", bound=np.generic)
 
 SURVEY_AGE = 67
 # The field of Daniel et al. (2017): retired and alive at the end of this year, by groups of cohorts.
@@ -25,41 +31,42 @@ _QUARTER_RECORDS = ("unemployment", "invalidity", "other_scheme", "civil_days", 
 class Scope(NamedTuple):
     """Who belongs to a field, and the claim that describes them there."""
 
-    members: Array
-    claim: Array
-    pension: Array  # yearly euros at the end of the year of `SURVEY_AGE`
-    decote: Array
-    surcote: Array
+    members: Flags
+    claim: Integers
+    pension: Floats  # yearly euros at the end of the year of `SURVEY_AGE`
+    decote: Flags
+    surcote: Flags
 
 
 class Observed:
     """A segment and its awards under the law in force."""
 
-    def __init__(self, segment: Segment, awards: Array, law: Tables) -> None:
-        self.segment, self.awards, self._months = segment, awards, law.months
+    def __init__(self, segment: Segment, awards: Awards, law: Tables) -> None:
+        self.segment, self.awards, self._indexes = segment, awards, indexes(law)
+        self.general, self.civil = awards[:, GENERAL], awards[:, CIVIL]
         self.birth_month, self.birth_day = segment.column("birth_month"), segment.column("birth_day")
         self.age_origin = self.birth_month + (self.birth_day > 1)
         self.health, self.born_abroad = segment.column("health"), segment.column("born_abroad") > 0
         self.independent = np.isin(segment.column("occupation"), (SELF_EMPLOYED, FARMER))
         self.other_quarters = self._per_person(self._years("other_scheme", 0, 60).sum(axis=1, dtype=np.int16))
-        self.in_general, self.in_civil = awards["rg_entitled"].copy(), awards["fp_vested"].copy()
+        self.in_general, self.in_civil = self.general["is_owed"].copy(), self.civil["is_owed"].copy()
         self.schemes = self.in_general.astype(np.int8) + self.in_civil + (self.other_quarters > 0)
-        civil_quarters, general_quarters = awards["fp_quarters"], awards["rg_quarters"] * self.in_general
+        civil_quarters, general_quarters = self.civil["quarters"], self.general["quarters"] * self.in_general
         self.mainly_other = self.other_quarters > np.maximum(civil_quarters, general_quarters)
         self.mainly_civil = ~self.mainly_other & (civil_quarters > general_quarters)
         self._survey_month = 12 * (segment.cohort + SURVEY_AGE) + 11
 
-    def started_by(self, age: int) -> Array:
+    def started_by(self, age: int) -> Flags:
         """Whether some work is recorded by the end of the year of that birthday."""
         return self._has(("wage", "civil_days", "other_scheme"), 0, age)
 
     def scopes(self) -> dict[str, Scope]:
-        awards, death = self.awards, self.segment.column("death_month")
+        death = self.segment.column("death_month")
         alive = death >= self._survey_month - 11
-        general = self._scheme("rg", "index_regime_general", alive & self.in_general)
-        civil = self._scheme("fp", "index_civil_service", alive & self.in_civil)
+        general = self._scheme(GENERAL, alive & self.in_general)
+        civil = self._scheme(CIVIL, alive & self.in_civil)
         other_claim = self._early_claim_elsewhere()
-        first_claim = np.minimum(awards["claim"], other_claim)
+        first_claim = np.minimum(self.general["first_claim"], other_claim)
         pension = general.pension + civil.pension + self._complementary_and_other_pensions()
         main = Scope(
             alive & (self.schemes > 0) & (first_claim <= self._survey_month),
@@ -76,7 +83,7 @@ class Observed:
         in_paper = self.in_general & (self.schemes == 1) & (self.health == FIT)
         in_paper &= (general.claim <= paper_month) & (death > paper_month)
 
-        def among(scope: Scope, kept: Array) -> Scope:
+        def among(scope: Scope, kept: Flags) -> Scope:
             return scope._replace(members=scope.members & kept)
 
         return {
@@ -94,32 +101,28 @@ class Observed:
             "affiliated_by_23": everyone._replace(members=self.started_by(23)),
         } | dict.fromkeys(POOLED_COHORTS, general._replace(members=in_paper))
 
-    def _scheme(self, prefix: str, index: str, entitled: Array) -> Scope:
-        awards = self.awards
-        claim = awards[f"{prefix}_claim"].copy()
+    def _scheme(self, scheme: int, entitled: Flags) -> Scope:
+        awards = self.awards[:, scheme]
+        claim = awards["claim"].copy()
         return Scope(
             entitled & (claim <= self._survey_month),
             claim,
-            awards[f"{prefix}_pension"] * self._growth(index, claim),
-            awards[f"{prefix}_decote_quarters"] > 0,
-            awards[f"{prefix}_surcote_quarters"] > 0,
+            awards["pension"] * self._growth(scheme, claim),
+            awards["decote_quarters"] > 0,
+            awards["surcote_quarters"] > 0,
         )
 
-    def _complementary_and_other_pensions(self) -> Array:
-        claim = self.awards["rg_claim"]
-        other = self.segment.column("other_pensions") * self._growth(
-            "index_regime_general", self.age_origin + 720
-        )
-        return other + sum(
-            self.awards[f"{name}_pension"] * self._growth(f"{name}_valeur_point", claim)
-            for name in ("arrco", "agirc")
-        )
+    def _complementary_and_other_pensions(self) -> Floats:
+        total = self.segment.column("other_pensions") * self._growth(GENERAL, self.age_origin + 720)
+        for scheme in range(BASIC_SCHEMES, self.awards.shape[1]):
+            total += self.awards["pension"][:, scheme] * self._growth(scheme, self.awards["claim"][:, scheme])
+        return total
 
-    def _growth(self, index: str, since: Array) -> Array:
-        levels = self._months[index]
-        return levels[self._survey_month - FIRST_MONTH] / levels[since - FIRST_MONTH]
+    def _growth(self, scheme: int, since: Integers) -> Floats:
+        levels = self._indexes[scheme]
+        return levels[self._survey_month - FIRST_MONTH] / levels.take(since - FIRST_MONTH, mode="clip")
 
-    def _early_claim_elsewhere(self) -> Array:
+    def _early_claim_elsewhere(self) -> Integers:
         """An employee whose long career in a scheme that is not modelled ends just before 60 draws
         that scheme's pension."""
         first, last = _EARLY_PENSION_AGES
@@ -129,12 +132,12 @@ class Observed:
         retires &= (end < self.age_origin + 12 * last) & ~self._has(("wage", "unemployment"), last, last)
         return np.where(retires, end, NEVER)
 
-    def _years(self, name: str, first_age: int, last_age: int) -> Array:
+    def _years(self, name: str, first_age: int, last_age: int) -> Integers:
         return self.segment.blocks[name][:, max(0, first_age - FIRST_AGE) : last_age - FIRST_AGE + 1]
 
-    def _has(self, names: tuple[str, ...], first_age: int, last_age: int) -> Array:
+    def _has(self, names: tuple[str, ...], first_age: int, last_age: int) -> Flags:
         found = [self._years(name, first_age, last_age).max(axis=1) > 0 for name in names]
         return self._per_person(np.logical_or.reduce(found))
 
-    def _per_person(self, by_block: Array) -> Array:
+    def _per_person(self, by_block: NDArray[Number]) -> NDArray[Number]:
         return by_block.reshape(-1)[: self.segment.size]

@@ -6,7 +6,7 @@ import pytest
 
 import microsim
 from microsim.law import COHORTS, Assumptions, Reform, legislation
-from microsim.law.catalogue import FIRST_MONTH, FIRST_YEAR
+from microsim.law.calendar import FIRST_MONTH, FIRST_YEAR
 from microsim.law.economy import prices
 from microsim.population.categories import MALE, UNKNOWN_OCCUPATION
 from microsim.population.mortality import Mortality, death_probabilities

@@ -6,11 +6,10 @@ import numpy as np
 import pytest
 
 from microsim.law import Assumptions, legislation
-from microsim.law.catalogue import FIRST_MONTH, FIRST_YEAR
-from microsim.law.coefficients import wage_coefficients
+from microsim.law.calendar import FIRST_MONTH, FIRST_YEAR
 from microsim.law.parameters import parameters
-from microsim.law.tables import compile_laws
-from microsim.liquidation.segments import one_law
+from microsim.schemes.regime_general.coefficients import wage_coefficients
+from microsim.schemes.tables import compile_law, indexes
 from tests.liquidation.people import month, reform
 
 FRANCS = 6.55957
@@ -42,9 +41,7 @@ def wage_coefficient(values, wage_year, claim_month):
 
 
 def tables(law="actual", **assumptions):
-    return one_law(
-        compile_laws([legislation(law) if isinstance(law, str) else law], Assumptions(**assumptions))
-    )
+    return compile_law(legislation(law) if isinstance(law, str) else law, Assumptions(**assumptions))
 
 
 def at(name, when, law="actual", **assumptions):
@@ -52,7 +49,16 @@ def at(name, when, law="actual", **assumptions):
 
 
 def growth(law, name, since, until, **assumptions):
-    level = tables(law, **assumptions).months[name]
+    compiled = tables(law, **assumptions)
+    general, civil, arrco, agirc = indexes(compiled)
+    level = {
+        "index_regime_general": general,
+        "index_civil_service": civil,
+        "arrco_valeur_point": arrco,
+        "agirc_valeur_point": agirc,
+        "plafond_mensuel": compiled.general.months["plafond_mensuel"][0],
+        "fp_valeur_point": compiled.civil.months["valeur_point"][0],
+    }[name]
     return level[month(until) - FIRST_MONTH] / level[month(since) - FIRST_MONTH]
 
 
@@ -63,7 +69,7 @@ def wages_over(first, last):
 @pytest.mark.parametrize("claim", PUBLISHED_COEFFICIENTS)
 def test_cnavs_wage_coefficients(claim):
     law = tables()
-    column = law.coefficients[law.months[month(claim) - FIRST_MONTH]["coefficient_column"]]
+    column = law.coefficients[law.general.months["coefficient_table"][0, month(claim) - FIRST_MONTH]]
     published = PUBLISHED_COEFFICIENTS[claim]
     assert {year: column[year - FIRST_YEAR] for year in published} == published
 
@@ -120,11 +126,12 @@ def test_growth_of_pensions_in_payment(law, index, since, until, per_cent):
 
 
 def test_the_step_of_2020_fell_as_pensions_rose():
-    (tiers,) = tables().degressive
-    assert (tiers["month"], list(tiers["above_monthly"])) == (month("2020-01"), [2000, 2008, 2012, 2014])
-    for scheme in ("regime_general", "civil_service"):
-        assert 1.01 * tiers[scheme] == pytest.approx([1.008, 1.006, 1.004, 1.003])
-        assert (tables("1982").degressive[scheme] == 1).all()
+    general, civil, *points = tables().degressive
+    for tiers in (general, civil):
+        assert (tiers["month"], list(tiers["above_monthly"])) == (month("2020-01"), [2000, 2008, 2012, 2014])
+        assert 1.01 * tiers["kept"] == pytest.approx([1.008, 1.006, 1.004, 1.003])
+    assert [list(tiers["kept"]) for tiers in points] == [[1] * 4] * 2
+    assert (tables("1982").degressive["kept"] == 1).all()
 
 
 @pytest.mark.parametrize(
@@ -141,7 +148,7 @@ def test_the_step_of_2020_fell_as_pensions_rose():
     ],
 )
 def test_a_years_ceiling_is_the_sum_of_its_months(year, euros):
-    assert tables().years["plafond_cents"][year - FIRST_YEAR] == round(100 * euros)
+    assert tables().general.years["plafond_cents"][0, year - FIRST_YEAR] == round(100 * euros)
 
 
 @pytest.mark.parametrize(
@@ -156,7 +163,9 @@ def test_a_years_ceiling_is_the_sum_of_its_months(year, euros):
     ],
 )
 def test_the_wage_that_validates_a_quarter(law, year, euros):
-    assert tables(law).years["seuil_trimestre_cents"][year - FIRST_YEAR] == pytest.approx(100 * euros)
+    assert tables(law).general.years["seuil_trimestre_cents"][0, year - FIRST_YEAR] == pytest.approx(
+        100 * euros
+    )
 
 
 @pytest.mark.parametrize(
@@ -193,7 +202,7 @@ def test_without_the_2014_reform_the_cap_follows_the_smic():
     ],
 )
 def test_the_full_minimum_garanti(when, monthly):
-    point = tables().months["fp_point_minimum"][month(when) - FIRST_MONTH]
+    point = tables().civil.months["point_minimum"][0, month(when) - FIRST_MONTH]
     assert 227 * point / 12 == pytest.approx(monthly, abs=0.01)
 
 

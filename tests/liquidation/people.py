@@ -12,11 +12,12 @@ from microsim.base.dates import first_day, month_of
 from microsim.base.errors import InputWarning
 from microsim.law import Assumptions, Reform
 from microsim.law.resolve import resolve_law
-from microsim.law.tables import compile_laws
-from microsim.liquidation.award import AWARD
 from microsim.liquidation.kernel import AT_FULL_RATE, Method
-from microsim.liquidation.segments import awards_of, one_law
+from microsim.liquidation.segments import awards_of
 from microsim.population.packing import pack, strata, subset
+from microsim.schemes.award import AWARD
+from microsim.schemes.catalogue import POINTS_SCHEMES, SCHEMES
+from microsim.schemes.tables import compile_law
 from microsim.study.pensions import read_people
 
 CREDITS = ("military", "maternity", "sickness", "unemployment", "invalidity")
@@ -147,17 +148,42 @@ class Sample:
 
         `dates` replace the stated ones; at 0, people follow `method`, by default the full rate.
         """
-        tables = one_law(compile_laws([resolve_law(law)], Assumptions(**assumptions)))
-        return self.under(tables, method or Method(AT_FULL_RATE, 0, points), dates)
+        tables = compile_law(resolve_law(law), Assumptions(**assumptions))
+        return self.under(tables, method or Method(AT_FULL_RATE), dates, points)
 
-    def under(self, tables, method, dates=None):
-        awards = np.zeros(len(self.people), (np.void, AWARD.itemsize))  # bytes copy faster than fields
+    def under(self, tables, method, dates=None, points=False):
+        awards = np.zeros((len(self.people), len(SCHEMES)), (np.void, AWARD.itemsize))  # bytes copy fast
         asked = np.zeros((2, len(awards)), np.int32)
         asked[0] = dates if dates is not None else 0
         for segment in self.segments:
             own = None if dates is None else asked[:, segment.person_id]
-            awards[segment.person_id] = awards_of(segment, tables, method, own).view(awards.dtype)
-        return awards.view(AWARD).view(np.recarray)
+            found = awards_of(segment, tables, method, own, complementary=points)
+            awards[segment.person_id, : found.shape[1]] = found.view(awards.dtype)
+        return side_by_side(awards.view(AWARD))
+
+
+def side_by_side(awards):
+    """A person's awards as one record, with fields such as `rg_pension`, `fp_claim` and `arrco_points`.
+
+    `claim` is the first one.
+    """
+    return awards.reshape(-1).view(_SIDE_BY_SIDE).view(np.recarray)
+
+
+def _side_by_side():
+    prefixes = ["rg", "fp", *(scheme.name for scheme in POINTS_SCHEMES)]
+    fields = {
+        f"{prefix}_{name}": (kind, position * AWARD.itemsize + offset)
+        for position, prefix in enumerate(prefixes)
+        for name, (kind, offset) in AWARD.fields.items()
+    }
+    fields["claim"] = fields.pop("rg_first_claim")
+    formats, offsets = zip(*fields.values(), strict=True)
+    size = len(prefixes) * AWARD.itemsize
+    return np.dtype({"names": list(fields), "formats": formats, "offsets": offsets, "itemsize": size})
+
+
+_SIDE_BY_SIDE = _side_by_side()
 
 
 def award(one, law="actual", **options):

@@ -119,13 +119,13 @@ def general(on, one, close, claim, vested, civil_pension=0):
     pension = cents_down(base + bonus + max(0, top_up))
     paid = any(recorded(one.years[y], y, vested, pooled) for y in record if 12 * y + 3 <= close)
     if not (paid and quarters):
-        return {"rg_entitled": False, "rg_pension": 0, "rg_quarters_all": quarters_all}
+        return {"rg_is_owed": False, "rg_pension": 0, "rg_quarters_all": quarters_all}
     return {
-        "rg_entitled": True,
+        "rg_is_owed": True,
         "rg_long_career": early,
         "rg_quarters_all": quarters_all,
         "rg_quarters": quarters,
-        "rg_uplifted": uplifted,
+        "rg_prorated_quarters": uplifted,
         "rg_decote_quarters": missing,
         "rg_surcote_quarters": len(rates),
         "rg_surcote_rate": sum(rates),

@@ -22,4 +22,4 @@ def test_the_kernels_tests_pass_with_bounds_checking_and_an_empty_cache(tmp_path
         check=False,
     )
     assert done.returncode == 0, done.stdout + done.stderr
-    assert any(cache.rglob("*liquidate_blocks*.nbi"))
+    assert any(cache.rglob("*liquidate_blocks*.nbc"))

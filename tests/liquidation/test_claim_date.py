@@ -8,9 +8,8 @@ import pytest
 from microsim.base.errors import InputError
 from microsim.law import LEGISLATIONS, Assumptions
 from microsim.law.resolve import resolve_law
-from microsim.law.tables import compile_laws
 from microsim.liquidation.kernel import AT_AGE, AT_FULL_RATE, Method
-from microsim.liquidation.segments import one_law
+from microsim.schemes.tables import compile_law
 from microsim.study.pensions import liquidate
 from tests.liquidation.people import Sample, award, employed, frames, month, person, reform, serving, spell
 from tests.liquidation.random_careers import random_sample
@@ -43,20 +42,20 @@ def sample():
 
 @pytest.mark.parametrize("name", LAWS)
 def test_the_search_finds_what_a_scan_finds(sample, name):
-    tables = one_law(compile_laws([resolve_law(LAWS[name])], Assumptions()))
+    tables = compile_law(resolve_law(LAWS[name]), Assumptions())
     origin = np.array([one.origin for one in sample.people])
     in_service = np.array([ends_in_service(one) for one in sample.people])
     is_open, is_full = [], []
     for age in AGES:
-        asked = sample.under(tables, Method(AT_AGE, 0, False), origin + age)
-        civil = in_service & asked.fp_vested
+        asked = sample.under(tables, Method(AT_AGE, 0), origin + age)
+        civil = in_service & asked.fp_is_owed
         kept = (asked.claim == origin + age) & (civil | (asked.rg_claim == asked.claim))
         is_open.append(kept)
         is_full.append(kept & (np.where(civil, asked.fp_decote_quarters, asked.rg_decote_quarters) == 0))
     for start in (0, 61, 84):  # up to 60, the lowest age limit
-        found = sample.under(tables, Method(AT_FULL_RATE, AGES[start], False), 0).claim - origin
+        found = sample.under(tables, Method(AT_FULL_RATE, AGES[start]), 0).claim - origin
         assert found.tolist() == (AGES[start] + np.argmax(is_full[start:], axis=0)).tolist()
-    found = sample.under(tables, Method(AT_AGE, AGES[0], False), 0).claim - origin
+    found = sample.under(tables, Method(AT_AGE, AGES[0]), 0).claim - origin
     assert found.tolist() == (AGES[0] + np.argmax(is_open, axis=0)).tolist()
 
 
@@ -68,7 +67,7 @@ def test_a_full_rate_lost_on_vesting_is_still_found():
 def test_a_civil_servant_leaves_at_the_age_limit_unless_a_date_is_stated():
     career = serving(1970, 2020)
     sample = Sample([person("1948-03-10", None, career), person("1948-03-10", "2015-04", career)])
-    assert sample.awards(method=Method(AT_AGE, 67 * 12, False)).claim.tolist() == [
+    assert sample.awards(method=Method(AT_AGE, 67 * 12)).claim.tolist() == [
         month("2013-04"),
         month("2015-04"),
     ]

@@ -90,22 +90,20 @@ def test_early_claim_coefficients(claim, quarters, coefficient):
     first = 2010 - quarters // 4
     career = spell(first - 1, first - 1, military=quarters % 4), employed(first, 2009)
     ours = award(person("1950-06-15", claim, *career), points=True)
-    assert ours.early_coefficient == pytest.approx(coefficient)
+    assert ours.arrco_rate == pytest.approx(coefficient)
     value = {"2010": 1.1884, "2012": 1.2414, "2015": 1.2513}[claim[:4]]
     assert ours.arrco_pension == pytest.approx(ours.arrco_points * value * coefficient, abs=0.005)
 
 
 def test_a_claim_at_55_keeps_43_per_cent():
     one = person("1950-06-15", "2005-07", employed(1990, 2004))
-    assert award(one, reform(age_ouverture_droits=55), points=True).early_coefficient == pytest.approx(0.43)
+    assert award(one, reform(age_ouverture_droits=55), points=True).arrco_rate == pytest.approx(0.43)
 
 
 def test_the_coefficient_follows_the_basic_schemes_full_rate():
     people = [person("1950-06-15", "2010-07", employed(1972, 2009), unfit=unfit) for unfit in (False, True)]
     sample = Sample(people)
-    coefficients = {
-        law: sample.awards(law, points=True).early_coefficient for law in ("pre1982", "1982", "actual")
-    }
+    coefficients = {law: sample.awards(law, points=True).arrco_rate for law in ("pre1982", "1982", "actual")}
     assert [list(pair) for pair in coefficients.values()] == [[0.78, 1], [1, 1], [0.9, 1]]
     assert sample.awards("pre1982", points=True).arrco_points[0] == sample.awards(points=True).arrco_points[0]
 
@@ -164,13 +162,13 @@ def test_the_solidarity_cut(claim, first, unfit, end):
     """It began with the 1957 cohort, so a reform brings it forward."""
     one = person("1956-12-15", claim, employed(first, 2022), unfit=unfit)
     ours = award(one, reform(effective=date(2019, 1, 1), solidarite_taux=0.1), points=True)
-    assert ours.solidarity_cut == (0.1 if end else 0)
-    assert not end or ours.solidarity_end == month(end)
-    assert award(one, points=True).solidarity_cut == 0
+    assert ours.arrco_temporary_cut == (0.1 if end else 0)
+    assert not end or ours.arrco_temporary_cut_end == month(end)
+    assert award(one, points=True).arrco_temporary_cut == 0
 
 
 def test_cuts_in_progress_stopped_in_april_2024():
     law = reform(solidarite_taux=0.1, age_taux_plein=70)
     assert award(
         person("1956-12-15", "2022-01", employed(1980, 2022)), law, points=True
-    ).solidarity_end == month("2024-04")
+    ).arrco_temporary_cut_end == month("2024-04")

@@ -8,7 +8,6 @@ import pytest
 from microsim.law import COHORTS, LEGISLATIONS, Assumptions
 from microsim.law.economy import mean_wage
 from microsim.law.parameters import parameters
-from microsim.liquidation.award import AWARD
 from microsim.liquidation.kernel import AT_AGE, AT_FULL_RATE, Method
 from microsim.population.blocks import LANES
 from tests.liquidation.people import Sample, employed, person, reform, serving, spell
@@ -51,11 +50,11 @@ def sample():
 
 def assert_sound(sample, law, **assumptions):
     stated = sample.awards(law, points=True, **assumptions)
-    waiting = sample.awards(law, dates=0, method=Method(AT_FULL_RATE, 0, True), **assumptions)
-    oldest = sample.awards(law, dates=0, method=Method(AT_AGE, 80 * 12, True), **assumptions)
+    waiting = sample.awards(law, dates=0, points=True, method=Method(AT_FULL_RATE, 0), **assumptions)
+    oldest = sample.awards(law, dates=0, points=True, method=Method(AT_AGE, 80 * 12), **assumptions)
     awards = np.concatenate([stated, waiting, oldest])
-    assert [name for name in AWARD.names if not np.isfinite(awards[name]).all()] == []
-    assert [name for name in AWARD.names if (awards[name] < 0).any()] == []
+    assert [name for name in awards.dtype.names if not np.isfinite(awards[name]).all()] == []
+    assert [name for name in awards.dtype.names if (awards[name] < 0).any()] == []
     assert awards["rg_prorata"].max() <= 1
 
 

@@ -8,8 +8,8 @@ import pytest
 
 from microsim.law import LEGISLATIONS, Assumptions, Reform, legislation
 from microsim.law.parameters import UNITS, parameters
-from microsim.law.tables import compile_laws
 from microsim.liquidation.kernel import AT_AGE, Method
+from microsim.schemes.tables import compile_laws
 from tests.liquidation.people import Sample, employed, month, person, reform, serving, spell
 from tests.liquidation.random_careers import random_sample
 
@@ -70,7 +70,13 @@ def trials(parameter):
 
 def effects(sample, law):
     """The awards, and the reduced steps of 2020, which apply to pensions already in payment."""
-    return sample.awards(law, points=True), compile_laws([law], Assumptions()).degressive
+    awards = sample.awards(law, points=True)
+    # These only repeat a parameter, which would pass the test without moving any pension.
+    for name in ("rg_required_quarters", "rg_full_rate_age"):
+        awards[name] = 0
+    for name in ("arrco_maximum", "agirc_maximum", "arrco_shares_cap", "agirc_shares_cap"):
+        awards[name] = 0
+    return awards, compile_laws([law], Assumptions()).degressive
 
 
 @pytest.fixture(scope="module")
@@ -142,6 +148,6 @@ def test_durations_are_consistent(sample, name):
 
 
 def test_an_award_does_not_depend_on_the_neighbours(few_cohorts):
-    method = Method(AT_AGE, 62 * 12, True)
+    asked = {"method": Method(AT_AGE, 62 * 12), "dates": 0, "points": True}
     others = Sample(few_cohorts.people[::-3])
-    assert (others.awards(method=method, dates=0) == few_cohorts.awards(method=method, dates=0)[::-3]).all()
+    assert (others.awards(**asked) == few_cohorts.awards(**asked)[::-3]).all()

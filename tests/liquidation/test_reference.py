@@ -20,7 +20,7 @@ def differences(on, one, ours):
     """Where the kernel's award departs from the reference, on the kernel's dates."""
     claim, rg_claim, fp_claim = int(ours.claim), int(ours.rg_claim), int(ours.fp_claim)
     vested = is_vested(on, one, claim)
-    expected, civil_pension = {"fp_vested": vested}, 0
+    expected, civil_pension = {"fp_is_owed": vested}, 0
     if vested:
         expected |= civil(on, one, claim, fp_claim) or {"fp_claim": "illegal"}
         growth = reference_law.civil_index(on, max(rg_claim, fp_claim)) / reference_law.civil_index(
@@ -87,16 +87,16 @@ def test_the_random_careers_reach_the_rare_rules(sample):
         "long career": ours.rg_long_career,
         "civil long career": ours.fp_long_career,
         "active category": ours.fp_active,
-        "mother of three": ours.fp_vested & ~ours.fp_active & (ours.fp_opening < ours.fp_claim - 180),
-        "deferred civil pension": ours.fp_vested & (ours.fp_claim > ours.fp_leaving + 12),
-        "service that vests nothing": served & ~ours.fp_vested,
-        "two pensions on two dates": ours.fp_vested & ours.rg_entitled & (ours.rg_claim != ours.fp_claim),
-        "best years shared": ours.rg_entitled & (ours.rg_best_years < 11),
-        "uplift": ours.rg_uplifted > ours.rg_quarters,
+        "mother of three": ours.fp_is_owed & ~ours.fp_active & (ours.fp_opening < ours.fp_claim - 180),
+        "deferred civil pension": ours.fp_is_owed & (ours.fp_claim > ours.fp_leaving + 12),
+        "service that vests nothing": served & ~ours.fp_is_owed,
+        "two pensions on two dates": ours.fp_is_owed & ours.rg_is_owed & (ours.rg_claim != ours.fp_claim),
+        "best years shared": ours.rg_is_owed & (ours.rg_best_years < 11),
+        "uplift": ours.rg_prorated_quarters > ours.rg_quarters,
         "minimum with surcote": (ours.rg_top_up > 0) & (ours.rg_surcote_quarters > 0),
         "minimum capped": ours.rg_pension < ours.rg_minimum - 1,
         "minimum garanti": ours.fp_minimum > ours.fp_base,
-        "minimum garanti refused": ours.fp_vested & (ours.fp_minimum == 0),
+        "minimum garanti refused": ours.fp_is_owed & (ours.fp_minimum == 0),
         "maximum": ours.rg_base > ours.rg_maximum - 0.01,
     }
     assert [name for name, met in cases.items() if met.sum() < 3] == ["maximum"]

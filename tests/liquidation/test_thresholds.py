@@ -47,7 +47,9 @@ def test_decote_near_the_full_rate_age(claim, missing):
 @pytest.mark.parametrize(("claim", "uplifted"), [("2015-09", 80), ("2015-10", 82)])
 @pytest.mark.parametrize("unfit", [False, True])
 def test_the_uplift_needs_a_whole_quarter_past_the_ordinary_age(claim, uplifted, unfit):
-    assert award(person("1950-06-15", claim, employed(1990, 2009), unfit=unfit)).rg_uplifted == uplifted
+    assert (
+        award(person("1950-06-15", claim, employed(1990, 2009), unfit=unfit)).rg_prorated_quarters == uplifted
+    )
 
 
 @pytest.mark.parametrize(("born", "quarters"), [("1949-03-31", 3), ("1949-04-01", 2)])
@@ -130,7 +132,7 @@ def test_vesting_goes_by_the_leaving_date(last_year, quarters, vested):
     first = last_year - (quarters - 1) // 4
     career = serving(first, last_year), serving(first, first, service=(quarters - 1) % 4 + 1)
     ours = award(person("1950-06-15", "2015-07", *career))
-    assert (ours.fp_vested, ours.rg_quarters) == (vested, 0 if vested else quarters)
+    assert (ours.fp_is_owed, ours.rg_quarters) == (vested, 0 if vested else quarters)
 
 
 def test_service_that_vests_nothing_is_paid_like_private_work():
@@ -147,7 +149,7 @@ def test_restored_service_counts_towards_a_womans_full_rate_before_1983():
 
 def test_national_service_is_service_even_in_a_year_with_a_wage():
     career = spell(1970, 1970, private=2_000, military=3), serving(1971, 2009)
-    assert award(person("1950-06-15", "2010-07", *career)).fp_rounded == 3 + 4 * 39
+    assert award(person("1950-06-15", "2010-07", *career)).fp_prorated_quarters == 3 + 4 * 39
 
 
 @pytest.mark.parametrize(
@@ -156,7 +158,7 @@ def test_national_service_is_service_even_in_a_year_with_a_wage():
 )
 def test_service_is_rounded_to_half_years_then_to_quarters(claim, months, quarters):
     career = serving(1970, 2000), serving(1970, 1970, service=months / 3)
-    assert award(person("1942-06-15", claim, *career)).fp_rounded == quarters
+    assert award(person("1942-06-15", claim, *career)).fp_prorated_quarters == quarters
 
 
 @pytest.mark.parametrize(
@@ -173,7 +175,7 @@ def test_service_is_rounded_to_half_years_then_to_quarters(claim, months, quarte
 )
 def test_the_active_category(born, earliest, required):
     ours = award(person(born, "2000-01", serving(1980, 2015, active=True)))
-    assert (ours.claim, ours.fp_required) == (month(earliest), required)
+    assert (ours.claim, ours.fp_required_quarters) == (month(earliest), required)
 
 
 @pytest.mark.parametrize(("quarters", "earliest"), [(4, "2005-07"), (3, "2010-07")])
@@ -197,7 +199,7 @@ def test_the_active_category_needs_15_years(quarters, earliest):
 )
 def test_a_mother_of_three_keeps_the_parameters_of_her_15th_year(born, claim, active, required):
     ours = award(person(born, claim, serving(1980, 2012, active=active), female=True, children=3))
-    assert (ours.claim, ours.fp_required) == (month(claim), required)
+    assert (ours.claim, ours.fp_required_quarters) == (month(claim), required)
 
 
 @pytest.mark.parametrize(
@@ -263,7 +265,7 @@ def test_a_civil_servants_parameters_go_by_the_year_rights_open(born, opening, r
     sample = Sample([person(f"{born}-15", None, serving(1985, 2004, pay=5_000))])
     granted = month(born) + 1 + (12 * minimum[0] + minimum[1] if minimum else 720)
     before, ours = (sample.awards(dates=claim)[0] for claim in (granted - 1, granted))
-    assert (ours.fp_opening // 12, ours.fp_required, divmod(ours.fp_pivot_age, 12)) == (
+    assert (ours.fp_opening // 12, ours.fp_required_quarters, divmod(ours.fp_full_rate_age, 12)) == (
         opening,
         required,
         pivot,

@@ -8,17 +8,17 @@ from types import SimpleNamespace as Rules
 
 import pytest
 
-from microsim.liquidation import rate
-from microsim.liquidation.civil_rights import trimestres_liquidables
-from microsim.liquidation.civil_service import majoration_enfants, pourcentage_liquidation
-from microsim.liquidation.dossier import age_origin
-from microsim.liquidation.minimum import complement_minimum
-from microsim.liquidation.money import rounded, truncated
-from microsim.liquidation.reference_wage import annees_sam_partagees
-from microsim.liquidation.regime_general import duree_majoree
+from microsim.schemes.civil_service.pension import majoration_enfants, pourcentage_liquidation
+from microsim.schemes.civil_service.rights import trimestres_liquidables
+from microsim.schemes.common import rate
+from microsim.schemes.common.money import rounded, truncated
+from microsim.schemes.dossier import age_origin
+from microsim.schemes.regime_general.minimum import complement_minimum
+from microsim.schemes.regime_general.pension import duree_majoree
+from microsim.schemes.regime_general.statement import annees_sam_partagees
 from tests.liquidation.people import Year, award, employed, month, person, reform, serving, spell
 
-CIVIL = Rules(fp_taux_plein=0.75, fp_taux_maximum=0.8)
+CIVIL = Rules(taux_plein=0.75, taux_maximum=0.8)
 UPLIFT = Rules(taux_majoration_duree=0.025, majoration_duree_tous_regimes=False, duree_proratisation=150)
 
 
@@ -115,7 +115,7 @@ def test_r15_best_years_shared():
 
 def test_r16_uplift_stops_at_the_complete_duration():
     ours = award(person("1934-03-15", "2000-07", employed(1960, 1993)))
-    assert (ours.rg_quarters, ours.rg_uplifted) == (136, 150)
+    assert (ours.rg_quarters, ours.rg_prorated_quarters) == (136, 150)
 
 
 def test_r17_uplift():
@@ -143,7 +143,7 @@ def test_f1_percentage():
 
 def test_f2_part_time():
     ours = award(person("1950-12-15", "2011-01", serving(1972, 2000), serving(2001, 2010, part_time=0.8)))
-    assert (ours.fp_rounded, ours.fp_quarters_all) == (148, 156)
+    assert (ours.fp_prorated_quarters, ours.fp_quarters_all) == (148, 156)
 
 
 def test_f3_rounding():
@@ -156,7 +156,7 @@ def test_f3_rounding():
     [("1954-06-15", (65, 7)), ("1954-12-15", (65, 7)), ("1955-06-15", (66, 3)), ("1956-06-15", (66, 6))],
 )
 def test_f4_pivot_age(born, pivot):
-    assert divmod(award(person(born, "2019-01", serving(1990, 2018))).fp_pivot_age, 12) == pivot
+    assert divmod(award(person(born, "2019-01", serving(1990, 2018))).fp_full_rate_age, 12) == pivot
 
 
 def test_f5_decote():
@@ -205,7 +205,7 @@ def test_f12_surcote_counts_whole_quarters():
 
 
 def test_f13_child_supplement():
-    rules = Rules(enfants_pour_majoration=3, fp_majoration_enfants=0.1, fp_majoration_par_enfant=0.05)
+    rules = Rules(enfants_pour_majoration=3, majoration_enfants=0.1, majoration_par_enfant=0.05)
     assert majoration_enfants(rules, 4, 1_000, 2_000) == 150
 
 

@@ -8,15 +8,17 @@ import pytest
 from microsim.base.errors import InputError
 from microsim.base.settings import check
 from microsim.law import LEGISLATIONS, Assumptions, legislation
-from microsim.law.tables import compile_laws
 from microsim.liquidation.kernel import BY_TASTE, Method
-from microsim.liquidation.segments import awards_of, one_law
-from microsim.population.blocks import BLOCK, FIRST_AGE, LANES, SEGMENT_PEOPLE
+from microsim.liquidation.segments import awards_of
+from microsim.population.blocks import BLOCK, LANES, SEGMENT_PEOPLE
+from microsim.population.career import FIRST_AGE
 from microsim.population.categories import FEMALE, MALE, MANAGER, MANUAL
 from microsim.population.mortality import Mortality
 from microsim.population.synthetic import Generator, Part, Synthetic
 from microsim.population.synthetic.draws import hashed
 from microsim.population.synthetic.parameters import catalogue, read_data
+from microsim.schemes.award import GENERAL
+from microsim.schemes.tables import compile_law, compile_laws, one_law
 
 BY_PERSON = [name for name in BLOCK.names if BLOCK[name].shape[-1:] == (LANES,)]
 YEARLY = [name for name in BY_PERSON if len(BLOCK[name].shape) == 2]
@@ -142,8 +144,8 @@ def test_nobody_claims_after_70_under_any_legislation():
     segment = stratum(1956, FEMALE)
     origin = segment.column("birth_month") + (segment.column("birth_day") > 1)
     for position in range(len(LEGISLATIONS)):
-        awards = awards_of(segment, one_law(laws, position), Method(BY_TASTE, 0, False))
-        assert (awards["rg_claim"] - origin).max() <= 12 * 70
+        awards = awards_of(segment, one_law(laws, position), Method(BY_TASTE), complementary=False)
+        assert (awards["claim"][:, GENERAL] - origin).max() <= 12 * 70
 
 
 def test_overrides_go_by_sex_cohort_and_occupation():
@@ -207,6 +209,4 @@ def test_any_allowed_values_give_people_who_can_be_liquidated(seed):
     chosen = {name: value for name, value in extremes.items() if seed < 4 or random.random() < 0.3}
     segment = stratum(1934 + 2 * seed, seed % 2, people=500, everyone=chosen | {"clerk": 0.5})
     assert_well_formed(segment)
-    awards_of(
-        segment, one_law(compile_laws([legislation("actual")], Assumptions())), Method(BY_TASTE, 0, True)
-    )
+    awards_of(segment, compile_law(legislation("actual"), Assumptions()), Method(BY_TASTE))

@@ -5,30 +5,30 @@ import polars as pl
 import pytest
 
 from microsim.law import Assumptions, legislation
-from microsim.law.tables import compile_laws
 from microsim.liquidation.kernel import BY_TASTE, Method
-from microsim.liquidation.segments import awards_of, one_law
+from microsim.liquidation.segments import awards_of
 from microsim.population.mortality import Mortality
 from microsim.population.synthetic import Generator, Synthetic
+from microsim.schemes.catalogue import SCHEMES
+from microsim.schemes.tables import compile_law
 from microsim.study.generation import generate
 from microsim.study.pensions import liquidate
 
 SAMPLE = Path(__file__).parents[2] / "synthetic_data" / "sample"
-SCHEMES = {"regime_general": "rg", "civil_service": "fp", "arrco": "arrco", "agirc": "agirc"}
 
 pytestmark = pytest.mark.filterwarnings("error::microsim.base.errors.InputWarning")
 
 
 def assert_same_pensions(read_back, population, seed):
     generator = Generator(population, Mortality(), Assumptions(), seed)
-    law = one_law(compile_laws([legislation("actual")], Assumptions()))
-    method = Method(BY_TASTE, 0, True)
+    law = compile_law(legislation("actual"), Assumptions())
+    method = Method(BY_TASTE)
     awards = np.concatenate([awards_of(generator.segment(part), law, method) for part in generator.parts])
-    for scheme, prefix in SCHEMES.items():
-        rows = read_back.filter(scheme=scheme)
+    for position, scheme in enumerate(SCHEMES):
+        rows = read_back.filter(scheme=scheme.name)
         pensions = np.zeros(len(awards))
         pensions[rows["person_id"].cast(pl.Int64).to_numpy() - 1] = rows["pension"]
-        assert pensions.any() and np.array_equal(pensions, awards[f"{prefix}_pension"])
+        assert pensions.any() and np.array_equal(pensions, awards["pension"][:, position])
 
 
 def test_frames_are_read_back_to_the_same_pensions():

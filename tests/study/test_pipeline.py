@@ -14,8 +14,8 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import microsim
+from microsim.epdr import simulator
 from microsim.store import schema
-from microsim.study import simulator
 from tests.people import assert_same_rows, employee
 
 CONFIGS = Path(__file__).parents[2] / "configs"

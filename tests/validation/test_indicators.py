@@ -7,14 +7,14 @@ import polars as pl
 import pytest
 
 from microsim.law import Assumptions, legislation
-from microsim.law.tables import compile_laws
-from microsim.liquidation.award import AWARD
-from microsim.liquidation.segments import one_law
-from microsim.population.blocks import FIRST_AGE, Segment, empty_blocks
+from microsim.population.blocks import Segment, empty_blocks
+from microsim.population.career import FIRST_AGE
 from microsim.population.categories import CLERK, MALE, UNFIT
+from microsim.schemes.award import AWARD, BASIC_SCHEMES, GENERAL
+from microsim.schemes.tables import compile_law
 from microsim.validation import compare, tally, verdicts
 
-LAW = one_law(compile_laws([legislation("actual")], Assumptions()))
+LAW = compile_law(legislation("actual"), Assumptions())
 BORN = 12 * 1950  # on 1 January
 
 
@@ -24,9 +24,10 @@ def men_of_1950(claim_ages, death_ages, weights):
     for name, values in {"birth_month": BORN, "birth_day": 1, "occupation": CLERK, "weight": weights}.items():
         segment.fill(name, values)
     segment.fill("death_month", BORN + 12 * np.array(death_ages))
-    awards = np.zeros(people, AWARD)
-    awards["claim"] = awards["rg_claim"] = awards["fp_claim"] = BORN + 12 * np.array(claim_ages)
-    awards["rg_entitled"], awards["rg_quarters"] = True, 40
+    awards = np.zeros((people, BASIC_SCHEMES), AWARD)
+    general = awards[:, GENERAL]
+    general["first_claim"] = general["claim"] = BORN + 12 * np.array(claim_ages)
+    general["is_owed"], general["quarters"] = True, 40
     return segment, awards
 
 
@@ -38,7 +39,7 @@ def simulated(segment, awards, indicator, scope):
 def test_means_are_weighted_and_cover_survivors_only():
     segment, awards = men_of_1950(claim_ages=[60, 64, 56], death_ages=[80, 80, 65], weights=[3, 1, 10])
     segment.fill("health", [0, UNFIT, UNFIT])
-    awards["rg_decote_quarters"] = [2, 0, 0]
+    awards["decote_quarters"][:, GENERAL] = [2, 0, 0]
     assert simulated(segment, awards, "mean_claim_age", "rg") == pytest.approx(61)
     assert simulated(segment, awards, "share_decote", "rg") == pytest.approx(75)
     assert simulated(segment, awards, "share_unfit", "rg") == pytest.approx(25)
@@ -47,7 +48,7 @@ def test_means_are_weighted_and_cover_survivors_only():
 
 def test_a_pension_is_revalued_to_the_year_of_age_67():
     segment, awards = men_of_1950(claim_ages=[65], death_ages=[80], weights=[1])
-    awards["rg_pension"] = 12_000
+    awards["pension"][:, GENERAL] = 12_000
     # The steps of October 2015 and October 2017.
     assert simulated(segment, awards, "mean_pension_at_67", "rg") == pytest.approx(1_000 * 1.001 * 1.008)
 

@@ -7,16 +7,17 @@ import polars as pl
 import pytest
 
 from microsim.law import Assumptions, legislation
-from microsim.law.tables import compile_laws
 from microsim.liquidation.kernel import BY_TASTE, Method
-from microsim.liquidation.segments import awards_of, one_law
+from microsim.liquidation.segments import awards_of
 from microsim.population.categories import FEMALE, MALE
 from microsim.population.mortality import Mortality
 from microsim.population.synthetic import Generator, Synthetic
+from microsim.schemes.award import GENERAL
+from microsim.schemes.tables import compile_laws, one_law
 from microsim.validation import compare, tally
 from microsim.validation.published import figures
 
-BY_TASTES = Method(BY_TASTE, 0, True)
+BY_TASTES = Method(BY_TASTE)
 LAWS = compile_laws([legislation(name) for name in ("actual", "1982", "1993")], Assumptions())
 ACTUAL, BEFORE_1993, AFTER_1993 = (one_law(LAWS, position) for position in range(3))
 AIMED_AT = sorted({(figure.indicator, figure.scope) for figure in figures() if figure.tolerance})
@@ -60,15 +61,15 @@ def test_the_1993_reform_costs_what_bridenne_and_brossard_found():
     totals = np.zeros((2, 3))
     for part in generator.parts:
         segment = generator.segment(part)
-        actual = awards_of(segment, ACTUAL, BY_TASTES)
-        claim = actual["rg_claim"]
+        actual = awards_of(segment, ACTUAL, BY_TASTES)[:, GENERAL]
+        claim = actual["claim"]
         field = (claim // 12 >= 1994) & (claim // 12 <= 2003) & (claim <= segment.column("death_month"))
-        dates = np.stack([actual["claim"], claim])
+        dates = np.stack([actual["first_claim"], claim])
         before, after = (
-            awards_of(segment, law, BY_TASTES, dates)[field] for law in (BEFORE_1993, AFTER_1993)
+            awards_of(segment, law, BY_TASTES, dates)[field, GENERAL] for law in (BEFORE_1993, AFTER_1993)
         )
-        minimum = np.where(after["rg_minimum"] > 0, after["rg_minimum"], before["rg_minimum"])
-        pensions = after["rg_pension"], before["rg_pension"], np.maximum(before["rg_base"], minimum)
+        minimum = np.where(after["minimum"] > 0, after["minimum"], before["minimum"])
+        pensions = after["pension"], before["pension"], np.maximum(before["base"], minimum)
         totals[part.sex] += part.weight * np.sum(pensions, axis=1)
     loss, loss_at_same_minimum = 1 - totals[:, 0] / totals[:, 1], 1 - totals[:, 0] / totals[:, 2]
     assert loss.min() > 0.04 and loss.max() < 0.08

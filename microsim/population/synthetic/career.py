@@ -1,11 +1,15 @@
-"""One year of the careers of a block. Each loop runs over the lanes without a branch, so it vectorises."""
+"""One year of the careers of a career. Each loop runs over the lanes without a branch, so it vectorises."""
 
 import numpy as np
 
-from microsim.compiled.jit import Record, rule
-from microsim.population.blocks import FIRST_AGE, LANES, YEAR_DAYS
+from microsim.compiled.jit import lanewise, rule
+from microsim.compiled.records import Lanes
+from microsim.compiled.views import lane_of
+from microsim.population.blocks import LANES, Block
+from microsim.population.career import FIRST_AGE, YEAR_DAYS
 from microsim.population.synthetic.draws import Event, hashed
-from microsim.population.synthetic.plan import CIVIL
+from microsim.population.synthetic.plan import CIVIL, Plan
+from microsim.population.synthetic.stratum import Stratum
 
 _YOUTH_ENDS = 22
 _ADULT_AGE = 18
@@ -21,13 +25,13 @@ def _within(age: float, start: float, end: float) -> float:
 
 
 @rule
-def _quarters(share: float) -> np.int32:
-    return np.int32(4 * share + 0.5)
+def _quarters(share: float) -> int:
+    return int(np.int32(4 * share + 0.5))
 
 
 @rule
-def _cents(amount: float) -> np.int32:
-    return np.int32(min(amount + 0.5, _MOST_CENTS))
+def _cents(amount: float) -> int:
+    return int(np.int32(min(amount + 0.5, _MOST_CENTS)))
 
 
 @rule
@@ -36,56 +40,52 @@ def _slice(bits: np.uint64, position: int) -> float:
 
 
 @rule
-def draw_year(plan: Record, row: int) -> None:
+def draw_year(plans: Lanes[Plan], row: int) -> None:
     event = Event.YEAR.value + row
     for lane in range(LANES):
-        bits = hashed(plan.key[lane], event)
-        plan.job_draw[lane], plan.gap_draw[lane] = _slice(bits, 0), _slice(bits, 1)
-        plan.health_draw[lane], plan.wage_draw[lane] = _slice(bits, 2), _slice(bits, 3)
+        plan = lane_of(plans, lane)
+        bits = hashed(plan.key, event)
+        plan.job_draw, plan.gap_draw = _slice(bits, 0), _slice(bits, 1)
+        plan.health_draw, plan.wage_draw = _slice(bits, 2), _slice(bits, 3)
 
 
-@rule
-def share_out_year(stratum: Record, plan: Record, block: Record, row: int) -> None:
+@lanewise
+def share_out_year(stratum: Stratum, plans: Lanes[Plan], block: Block, row: int) -> None:
     """Record the credited periods, and leave in `plan.worked` the share of the year spent at work."""
     age, avpf_wage = float(FIRST_AGE + row), stratum.avpf_wage[row]
     job_loss = stratum.job_loss * stratum.unemployment_cycle[row] * stratum.job_loss_by_age[row]
     gap = stratum.youth_gap if age < _YOUTH_ENDS else stratum.gap
     stays_unemployed, gap_goes_on = stratum.stays_unemployed, stratum.gap_goes_on
     for lane in range(LANES):
-        start, risk, health_draw = plan.work_from[lane], plan.job_risk[lane], plan.health_draw[lane]
-        service = _within(age, plan.service_from[lane], plan.service_until[lane])
-        at_home = _within(age, plan.break_from[lane], plan.break_until[lane])
-        available = max(0.0, _within(age, start, plan.work_until[lane]) - at_home - service)
-        in_scheme = (plan.scheme_from[lane] <= age) & (age < plan.scheme_until[lane])
+        plan, career = lane_of(plans, lane), lane_of(block, lane)
+        start, risk, health_draw = plan.work_from, plan.job_risk, plan.health_draw
+        service = _within(age, plan.service_from, plan.service_until)
+        at_home = _within(age, plan.break_from, plan.break_until)
+        available = max(0.0, _within(age, start, plan.work_until) - at_home - service)
+        in_scheme = (plan.scheme_from <= age) & (age < plan.scheme_until)
         exposed = (not in_scheme) & (start < age)
 
-        was_unemployed, was_in_gap = plan.unemployed[lane] > 0, plan.in_gap[lane] > 0
-        unemployed = exposed & (
-            plan.job_draw[lane] < (stays_unemployed if was_unemployed else job_loss * risk)
-        )
-        in_gap = exposed & (plan.gap_draw[lane] < (gap_goes_on if was_in_gap else gap * risk))
-        plan.unemployed[lane], plan.in_gap[lane] = unemployed, in_gap
+        was_unemployed, was_in_gap = plan.unemployed > 0, plan.in_gap > 0
+        unemployed = exposed & (plan.job_draw < (stays_unemployed if was_unemployed else job_loss * risk))
+        in_gap = exposed & (plan.gap_draw < (gap_goes_on if was_in_gap else gap * risk))
+        plan.unemployed, plan.in_gap = unemployed, in_gap
         # A spell starts at any time in its first year.
         present = available * (1.0 - in_gap * (1.0 if was_in_gap else health_draw))
         looking = present * unemployed * (1.0 if was_unemployed else health_draw)
-        sick = (not in_scheme) & (health_draw < plan.sickness[lane]) & (present - looking > 0.5)
-        plan.worked[lane] = worked = present - looking - 0.25 * sick
+        sick = (not in_scheme) & (health_draw < plan.sickness) & (present - looking > 0.5)
+        plan.worked = worked = present - looking - 0.25 * sick
 
-        in_post = in_scheme & (plan.sector[lane] == CIVIL) & (worked > 0.5)
-        jobless = _within(age, plan.jobless_from[lane], plan.jobless_until[lane])
-        block.unemployment[row, lane] = _quarters(min(1.0, looking + jobless))
-        block.invalidity[row, lane] = _quarters(
-            _within(age, plan.invalid_from[lane], plan.invalid_until[lane])
-        )
-        block.military[row, lane] = _quarters(0.0 if in_post else service)
-        block.sickness[row, lane] = sick
-        block.avpf_wage[row, lane] = _cents(
-            avpf_wage * _within(age, plan.avpf_from[lane], plan.avpf_until[lane])
-        )
+        in_post = in_scheme & (plan.sector == CIVIL) & (worked > 0.5)
+        jobless = _within(age, plan.jobless_from, plan.jobless_until)
+        career.unemployment[row] = _quarters(min(1.0, looking + jobless))
+        career.invalidity[row] = _quarters(_within(age, plan.invalid_from, plan.invalid_until))
+        career.military[row] = _quarters(0.0 if in_post else service)
+        career.sickness[row] = sick
+        career.avpf_wage[row] = _cents(avpf_wage * _within(age, plan.avpf_from, plan.avpf_until))
 
 
-@rule
-def pay_year(stratum: Record, plan: Record, block: Record, row: int) -> None:
+@lanewise
+def pay_year(stratum: Stratum, plans: Lanes[Plan], block: Block, row: int) -> None:
     """Record the work of the year in its scheme."""
     age = float(FIRST_AGE + row)
     usual_wage, promotion = stratum.mean_wage[row] * stratum.wage_by_age[row], stratum.promotion_by_age[row]
@@ -95,19 +95,20 @@ def pay_year(stratum: Record, plan: Record, block: Record, row: int) -> None:
     persistence = stratum.shock_persistence
     innovation = stratum.shock_spread * np.sqrt(12 * (1 - persistence * persistence))
     for lane in range(LANES):
-        shock = persistence * plan.shock[lane] + innovation * (plan.wage_draw[lane] - 0.5)
-        plan.shock[lane] = shock
+        plan, career = lane_of(plans, lane), lane_of(block, lane)
+        shock = persistence * plan.shock + innovation * (plan.wage_draw - 0.5)
+        plan.shock = shock
         luck = (1 + 0.5 * shock) * (1 + 0.5 * shock)  # close to exp(shock)
-        full_time = max(minimum, usual_wage * plan.wage[lane] * (1 + promotion * plan.promotion[lane]) * luck)
-        reduced, worked = plan.hours[lane], plan.worked[lane]
-        hours = reduced if plan.part_time_rank[lane] < part_time else 1.0
+        full_time = max(minimum, usual_wage * plan.wage * (1 + promotion * plan.promotion) * luck)
+        reduced, worked = plan.hours, plan.worked
+        hours = reduced if plan.part_time_rank < part_time else 1.0
 
-        in_scheme = (plan.scheme_from[lane] <= age) & (age < plan.scheme_until[lane])
-        civil = plan.sector[lane] == CIVIL
+        in_scheme = (plan.scheme_from <= age) & (age < plan.scheme_until)
+        civil = plan.sector == CIVIL
         in_post = in_scheme & civil & (worked > 0.5)
-        block.wage[row, lane] = _cents(full_time * hours * worked * (not in_scheme))
-        block.other_scheme[row, lane] = _quarters(worked * (in_scheme & (not civil)))
-        block.civil_pay[row, lane] = _cents(point * plan.index[lane] * hours * in_post)
-        block.civil_days[row, lane] = YEAR_DAYS * in_post
-        block.civil_paid_days[row, lane] = np.int32(YEAR_DAYS * hours * in_post + 0.5)
-        block.civil_active[row, lane] = plan.active[lane] * in_post
+        career.wage[row] = _cents(full_time * hours * worked * (not in_scheme))
+        career.other_scheme[row] = _quarters(worked * (in_scheme & (not civil)))
+        career.civil_pay[row] = _cents(point * plan.index * hours * in_post)
+        career.civil_days[row] = YEAR_DAYS * in_post
+        career.civil_paid_days[row] = int(np.int32(YEAR_DAYS * hours * in_post + 0.5))
+        career.civil_active[row] = plan.active * in_post

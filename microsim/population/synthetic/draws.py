@@ -4,7 +4,8 @@ from enum import IntEnum, auto
 
 import numpy as np
 
-from microsim.compiled.jit import Array, rule
+from microsim.base.arrays import Floats
+from microsim.compiled.jit import rule
 
 QUANTILES = 1024  # entries in a table that stands for a distribution
 
@@ -86,13 +87,13 @@ def uniform(key: np.uint64, event: Event) -> float:
 
 
 @rule
-def from_quantiles(quantiles: Array, key: np.uint64, event: Event) -> float:
+def from_quantiles(quantiles: Floats, key: np.uint64, event: Event) -> float:
     value: float = quantiles[np.uint32(uniform(key, event) * QUANTILES)]
     return value
 
 
 @rule
-def category(cumulative: Array, draw: float) -> int:
+def category(cumulative: Floats, draw: float) -> int:
     """The first position whose running total exceeds `draw`. Counting beats a search: it has no branch."""
     position = 0
     for candidate in range(len(cumulative) - 1):

@@ -13,13 +13,8 @@ from microsim.population.synthetic.fill import fill_blocks
 from microsim.population.synthetic.parameters import Synthetic
 from microsim.population.synthetic.parts import Part, parts_of
 from microsim.population.synthetic.plan import PLAN
-from microsim.population.synthetic.stratum import (
-    DEPARTMENTS,
-    KNOWN_GROUPS,
-    add_deaths,
-    group_shares,
-    tabulate,
-)
+from microsim.population.synthetic.stratum import KNOWN_GROUPS
+from microsim.population.synthetic.tabulation import DEPARTMENTS, add_deaths, group_shares, tabulate
 
 
 class Generator:

@@ -8,9 +8,9 @@ from typing import Any, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
+from microsim.base.arrays import Floats
 from microsim.base.errors import unknown
 from microsim.base.settings import Settings
-from microsim.compiled.jit import Array
 from microsim.law.catalogue import COHORTS
 from microsim.population.categories import FEMALE, INACTIVE, OCCUPATIONS, SEXES
 
@@ -46,7 +46,7 @@ def read_data(name: str) -> dict[str, Any]:
     return tomllib.loads((DATA / name).read_text(encoding="utf-8"))
 
 
-def interpolated(value: Value, points: Any) -> Array:
+def interpolated(value: Value, points: Any) -> Floats:
     """A broken line through a table's points, flat beyond its ends."""
     table = value if isinstance(value, dict) else {"0": value}
     knots, levels = zip(*sorted((int(point), level) for point, level in table.items()), strict=True)

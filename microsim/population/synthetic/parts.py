@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microsim.compiled.jit import Array
+from microsim.base.arrays import Integers
 from microsim.population.blocks import SEGMENT_PEOPLE
 from microsim.population.categories import SEXES
 from microsim.population.synthetic.parameters import Synthetic, interpolated
@@ -37,7 +37,7 @@ def parts_of(population: Synthetic) -> list[Part]:
     return parts
 
 
-def _allocate(people: int, real: Array) -> Array:
+def _allocate(people: int, real: Integers) -> Integers:
     """In proportion to the real sizes, after one for each stratum if there are enough."""
     least = int(people >= len(real))
     running = np.round((people - least * len(real)) * real.cumsum() / real.sum()).astype(np.int64)

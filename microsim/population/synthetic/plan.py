@@ -4,8 +4,11 @@ Ages are years since 1 January of the year of birth, so that a calendar year run
 to the next. A span from `*_from` to `*_until` may be empty.
 """
 
+from typing import Annotated
+
 import numpy as np
 
+from microsim.compiled.records import lanes_of
 from microsim.population.blocks import LANES
 
 LAST_AGE = 70  # careers cover the year of this birthday
@@ -15,13 +18,45 @@ PIVOT_AGE = 60.5  # the mean 60th birthday, around which exits and tastes are dr
 # The scheme of the span `scheme_from` to `scheme_until`. Other years are in the régime général.
 PRIVATE, CIVIL, OTHER_PUBLIC, INDEPENDENT = range(4)
 
-_SPANS = ("work", "service", "break", "avpf", "scheme", "jobless", "invalid")
-_TRAITS = "first_birth wage index promotion job_risk sickness part_time_rank hours"
-_STATE = "shock unemployed in_gap worked"  # of the year last filled
-_YEAR_DRAWS = "job_draw gap_draw health_draw wage_draw"
-PLAN = np.dtype(
-    [("key", "u8", LANES)]
-    + [(f"{span}_{end}", "f8", LANES) for span in _SPANS for end in ("from", "until")]
-    + [(name, "f8", LANES) for name in f"{_TRAITS} {_STATE} {_YEAR_DRAWS}".split()]
-    + [(name, "i8", LANES) for name in ("sector", "active", "arrives_late", "leaves")]
-)
+
+class Plan:
+    key: Annotated[np.uint64, np.uint64]
+    work_from: float
+    work_until: float
+    service_from: float
+    service_until: float
+    break_from: float
+    break_until: float
+    avpf_from: float
+    avpf_until: float
+    scheme_from: float
+    scheme_until: float
+    jobless_from: float
+    jobless_until: float
+    invalid_from: float
+    invalid_until: float
+    sector: int
+    active: int
+    arrives_late: bool
+    leaves: bool
+    # Lasting traits.
+    first_birth: float
+    wage: float
+    index: float
+    promotion: float
+    job_risk: float
+    sickness: float
+    part_time_rank: float
+    hours: float
+    # Of the year last filled.
+    shock: float
+    unemployed: float
+    in_gap: float
+    worked: float
+    job_draw: float
+    gap_draw: float
+    health_draw: float
+    wage_draw: float
+
+
+PLAN = lanes_of(Plan, LANES)

@@ -1,132 +1,115 @@
 """Everything that the draws need to know about one cohort and sex, tabulated in one record."""
 
-from functools import cache
-from statistics import NormalDist
+from typing import Annotated
 
-import numpy as np
-
-from microsim.compiled.jit import Array, Record
-from microsim.law.catalogue import FIRST_YEAR, YEARS
-from microsim.law.economy import Assumptions, mean_wage
-from microsim.law.laws import legislation
-from microsim.population.blocks import FIRST_AGE, ROWS
-from microsim.population.categories import HEALTH_STATES, INACTIVE, OCCUPATIONS, SEXES
+from microsim.base.arrays import Floats
+from microsim.population.blocks import ROWS
+from microsim.population.categories import HEALTH_STATES, OCCUPATIONS
 from microsim.population.mortality import N_AGES, SHARES_AGE
 from microsim.population.synthetic.draws import QUANTILES
-from microsim.population.synthetic.parameters import Synthetic, catalogue, interpolated, read_data
 
 MOST_CHILDREN = 10
 KNOWN_GROUPS = len(OCCUPATIONS) * len(HEALTH_STATES)
-DEPARTMENTS = (*read_data("departments.toml")["codes"], "99")
-ABROAD = len(DEPARTMENTS) - 1
+ABROAD = 100  # the code that follows those of `departments.toml`
 
-_SHAPES = {"cohort": (), "occupation": (len(OCCUPATIONS),), "age": (ROWS,), "year": (ROWS,)}
-STRATUM = np.dtype(
-    [(name, "f8", _SHAPES[parameter.axis]) for name, parameter in catalogue().items()]
-    + [(name, "f8", len(OCCUPATIONS)) for name in ("abroad_share", "civil_share", "other_public_share")]
-    # Yearly amounts in current cents, by row.
-    + [(name, "f8", ROWS) for name in ("mean_wage", "minimum_wage", "avpf_wage", "index_point")]
-    # Quantiles. All but the normal have a mean of 1.
-    + [(name, "f8", QUANTILES) for name in ("normal", "exponential", "schooling")]
-    + [("lasting_level", "f8", (len(OCCUPATIONS), QUANTILES))]
+ByOccupation = Annotated[Floats, len(OCCUPATIONS)]
+ByRow = Annotated[Floats, ROWS]
+Quantiles = Annotated[Floats, QUANTILES]
+
+
+class Stratum:
+    # Parameters of `population.toml`, which describes them.
+    never_works: float
+    short_career_years: float
+    invalidity_years: float
+    arrives_late: float
+    arrival_years: float
+    leaves_france: float
+    stay_years: float
+    migrant_wage: float
+    earliest_start: float
+    starts_at_once: float
+    at_once_odds: ByOccupation
+    start_age: float
+    start_delay: ByOccupation
+    national_service: float
+    service_months: float
+    first_birth_age: float
+    birth_spacing: float
+    career_break: float
+    break_odds: ByOccupation
+    break_odds_per_child: float
+    civil_break_odds: float
+    break_years: float
+    never_returns: float
+    avpf: float
+    avpf_years: float
+    active_category: float
+    leaves_civil_service: float
+    other_public_early: float
+    private_first: float
+    private_first_years: float
+    employee_first: float
+    employee_first_years: float
+    other_spell: float
+    other_spell_years: float
+    other_pension_rate: ByOccupation
+    unemployment_cycle: ByRow
+    job_loss: float
+    job_loss_by_age: ByRow
+    job_risk: ByOccupation
+    stays_unemployed: float
+    youth_gap: float
+    gap: float
+    gap_goes_on: float
+    sickness: float
+    early_exit: float
+    exit_years: float
+    exit_credited: float
+    late_exit_years: float
+    wage_level: float
+    relative_wage: ByOccupation
+    wage_by_age: ByRow
+    promotion_by_age: ByRow
+    promotion: ByOccupation
+    shock_spread: float
+    shock_persistence: float
+    part_time: float
+    part_time_trend: ByRow
+    civil_index: float
+    relative_index: ByOccupation
+    index_by_age: ByRow
+    takes_early_route: float
+    impatient_at_work: float
+    impatient_idle: float
+    stays_on: float
+    stay_odds: ByOccupation
+    stays_to_an_age: float
+    short_delay: float
+    claims_late: float
+    civil_early_route: float
+    civil_early_age: float
+    civil_impatient: float
+    civil_stays_on: float
+    active_stay_odds: float
+    civil_short_delay: float
+    civil_stays_to_an_age: float
+
+    abroad_share: ByOccupation
+    civil_share: ByOccupation
+    other_public_share: ByOccupation
+    # Yearly amounts in current cents.
+    mean_wage: ByRow
+    minimum_wage: ByRow
+    avpf_wage: ByRow
+    index_point: ByRow
+    # All but the normal have a mean of 1.
+    normal: Quantiles
+    exponential: Quantiles
+    schooling: Quantiles
+    lasting_level: Annotated[Floats, len(OCCUPATIONS), QUANTILES]
     # Running totals of probabilities.
-    + [
-        ("group_totals", "f8", KNOWN_GROUPS),
-        ("children_totals", "f8", MOST_CHILDREN + 1),
-        ("department_totals", "f8", ABROAD),
-        ("dead_by", "f8", (KNOWN_GROUPS, N_AGES - SHARES_AGE + 1)),  # 1 January of each year from 60
-    ]
-)
-
-_AGES = FIRST_AGE + np.arange(ROWS)
-_RANKS = (np.arange(QUANTILES) + 0.5) / QUANTILES
-_MOST_IN_POOR_HEALTH = 0.98
-
-
-def tabulate(population: Synthetic, assumptions: Assumptions) -> Array:
-    """`strata[cohort - first, sex]`, all but `dead_by`, which needs the make-up found here."""
-    cohorts = np.array(population.cohort_range)
-    years = cohorts[:, None] + _AGES
-    strata = np.zeros((len(cohorts), len(SEXES)), STRATUM)
-    points = {"cohort": cohorts, "age": _AGES, "year": years}
-    for name, parameter in catalogue().items():
-        for sex in range(len(SEXES)):
-            value = population.value(name, sex)
-            if parameter.axis != "occupation":
-                strata[name][:, sex] = interpolated(value, points[parameter.axis])
-            else:
-                strata[name][:, sex] = (
-                    [value[job] for job in OCCUPATIONS] if isinstance(value, dict) else value
-                )
-    for name, euros in _yearly_amounts(assumptions).items():
-        strata[name] = 100 * euros[years - FIRST_YEAR][:, None]
-    departments = np.cumsum(read_data("departments.toml")["shares"])
-    strata["department_totals"] = departments / departments[-1]
-    for stratum in strata.flat:
-        _add_distributions(stratum)
-    return strata
-
-
-def group_shares(strata: Array) -> Array:
-    """The make-up at 60 by occupation and health, over the last axis."""
-    return np.diff(strata["group_totals"], prepend=0.0)
-
-
-def add_deaths(strata: Array, qx: Array) -> None:
-    strata["dead_by"][..., 1:] = 1 - np.cumprod(1 - qx[:, :, :KNOWN_GROUPS, SHARES_AGE:], axis=-1)
-
-
-@cache
-def _yearly_amounts(assumptions: Assumptions) -> dict[str, Array]:
-    """Pay follows what was enacted, whatever law is simulated."""
-    enacted = legislation("actual").values(assumptions)
-    smic = enacted.monthly("smic_horaire").reshape(-1, 12)
-    monthly_hours = np.where(YEARS <= 1982, 173.33, 169.0)
-    avpf_months = np.clip(12 * (YEARS - 1972) + 6, 0, 12)  # from July 1972
-    last_july = np.concatenate([smic[:1, 6], smic[:-1, 6]])
-    return {
-        "mean_wage": mean_wage(assumptions),
-        "minimum_wage": smic.sum(axis=1) * np.where(YEARS < 2002, monthly_hours, 151.67),
-        "avpf_wage": last_july * monthly_hours * avpf_months,
-        "index_point": enacted.monthly("fp_valeur_point").reshape(-1, 12).mean(axis=1),
-    }
-
-
-@cache
-def _normal_quantiles() -> Array:
-    return np.array([NormalDist().inv_cdf(rank) for rank in _RANKS])
-
-
-def _add_distributions(stratum: Record) -> None:
-    weights = np.array([stratum[name] for name in OCCUPATIONS[:INACTIVE]])
-    occupations = np.append((1 - stratum["inactive"]) * weights / weights.sum(), stratum["inactive"])
-    poor_health = np.outer(stratum["health_risk"], [stratum["unfit"], stratum["invalid"]])
-    poor_health /= np.maximum(1, poor_health.sum(axis=1, keepdims=True) / _MOST_IN_POOR_HEALTH)
-    health = np.column_stack([1 - poor_health.sum(axis=1), poor_health])
-    stratum["group_totals"] = np.cumsum(occupations[:, None] * health)
-    stratum["children_totals"] = np.cumsum(_family_sizes(stratum))
-
-    mean_odds = max(1e-12, occupations @ stratum["abroad_odds"])
-    stratum["abroad_share"] = stratum["born_abroad"] * stratum["abroad_odds"] / mean_odds
-    stratum["civil_share"] = stratum["civil_service"] * stratum["civil_odds"]
-    stratum["other_public_share"] = stratum["other_public"] * stratum["other_public_odds"]
-
-    stratum["normal"] = normal = _normal_quantiles()
-    stratum["exponential"] = -np.log1p(-_RANKS)
-    level = np.exp(np.outer(stratum["wage_spread"] * stratum["relative_spread"], normal))
-    stratum["lasting_level"] = level / level.mean(axis=1, keepdims=True)
-    # A gamma distribution, by Wilson and Hilferty's cube.
-    third = stratum["start_spread"] / 3
-    schooling = np.maximum(0, 1 - third**2 + third * normal) ** 3
-    stratum["schooling"] = schooling / schooling.mean()
-
-
-def _family_sizes(stratum: Record) -> Array:
-    """Shares by number of children: geometric from the second on, with the mean asked for."""
-    none, one, mean = stratum["childless"], stratum["one_child"], stratum["children"]
-    larger = 1 - none - one
-    beyond_two = max(0.0, (mean - one) / larger - 2)
-    reaching = larger * (beyond_two / (1 + beyond_two)) ** np.arange(MOST_CHILDREN - 1)
-    parents = np.append(one, -np.diff(reaching, append=0.0))
-    parents *= min(1.0, mean / (one + 2 * larger))  # a low mean takes more childless people
-    return np.append(1 - parents.sum(), parents)
+    group_totals: Annotated[Floats, KNOWN_GROUPS]
+    children_totals: Annotated[Floats, MOST_CHILDREN + 1]
+    department_totals: Annotated[Floats, ABROAD]
+    dead_by: Annotated[Floats, KNOWN_GROUPS, N_AGES - SHARES_AGE + 1]  # 1 January of each year from 60

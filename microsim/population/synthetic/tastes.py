@@ -1,9 +1,11 @@
 """When people would like to claim. Tastes follow from the career, and are the same under every law."""
 
-from microsim.compiled.jit import Record, rule
+from microsim.compiled.jit import rule
+from microsim.population.career import Career
 from microsim.population.categories import FIT
 from microsim.population.synthetic.draws import Event, from_quantiles, uniform, with_odds
-from microsim.population.synthetic.plan import CIVIL, LAST_AGE, NO_AGE, PIVOT_AGE
+from microsim.population.synthetic.plan import CIVIL, LAST_AGE, NO_AGE, PIVOT_AGE, Plan
+from microsim.population.synthetic.stratum import Stratum
 
 # The ages that people have in mind, in months.
 _AT_ONCE, _USUAL_AGE, _LATE_AGE = 12 * 55, 12 * 60, 12 * 65
@@ -13,10 +15,10 @@ _LONG_IDLE_AGE = 50.0
 
 
 @rule
-def draw_tastes(stratum: Record, plan: Record, block: Record, lane: int) -> None:
-    key, end = plan.key[lane], plan.work_until[lane]
-    civil = plan.sector[lane] == CIVIL and plan.scheme_until[lane] >= NO_AGE
-    at_work, fit = end > PIVOT_AGE, block.health[lane] == FIT
+def draw_tastes(stratum: Stratum, plan: Plan, career: Career) -> None:
+    key, end = plan.key, plan.work_until
+    civil = plan.sector == CIVIL and plan.scheme_until >= NO_AGE
+    at_work, fit = end > PIVOT_AGE, career.health == FIT
     early = uniform(key, Event.EARLY) < (stratum.civil_early_route if civil else stratum.takes_early_route)
     if civil:
         impatient, stays, to_an_age = (
@@ -37,7 +39,7 @@ def draw_tastes(stratum: Record, plan: Record, block: Record, lane: int) -> None
 
     staying, kind = uniform(key, Event.STAYS_ON), uniform(key, Event.STAY_KIND)
     length = from_quantiles(stratum.exponential, key, Event.STAY_LENGTH)
-    odds = stratum.stay_odds[block.occupation[lane]] * (stratum.active_stay_odds if plan.active[lane] else 1)
+    odds = stratum.stay_odds[career.occupation] * (stratum.active_stay_odds if plan.active else 1)
     if at_work and fit and staying < with_odds(stays, odds):
         months_left = int(12 * (min(end, LAST_AGE) - PIVOT_AGE))  # nobody stays on without a job
         if kind < to_an_age:
@@ -47,5 +49,5 @@ def draw_tastes(stratum: Record, plan: Record, block: Record, lane: int) -> None
             wanted, extra = _USUAL_AGE, min(3 + int(14 * length), months_left)
     elif end < _LONG_IDLE_AGE and fit and staying < stratum.claims_late:
         wanted, extra = _LATE_AGE, int(8 * length)
-    block.wanted_age[lane], block.waits_full_rate[lane] = wanted, waits
-    block.extra_months[lane] = min(extra, _MOST_EXTRA_MONTHS)
+    career.wanted_age, career.waits_full_rate = wanted, waits
+    career.extra_months = min(extra, _MOST_EXTRA_MONTHS)

@@ -12,9 +12,8 @@ from microsim.base.version import __version__
 from microsim.impacts.totals import Totals
 from microsim.store.sweep_tables import SUMMARIES
 from microsim.study import record, tables
-from microsim.study.engine import Engine
-from microsim.study.people import People
 from microsim.study.settings import Study
+from microsim.study.setup import engine_of, people_of
 from microsim.study.workers import Workers
 
 _MARK = "microsim-sweep"
@@ -63,8 +62,8 @@ def _is_empty(folder: Path) -> bool:
 
 
 def summarise(study: Study, workers: Workers) -> dict[str, pl.DataFrame]:
-    people = People(study)
-    engine, totals = Engine(study, people, validates=False), Totals()
+    people = people_of(study)
+    engine, totals = engine_of(study, people, validates=False), Totals()
     for harvest in workers.map(engine.harvest, people.jobs()):
         totals.add(harvest.cohort, harvest.sex, harvest.by_stratum, harvest.pooled)
     found = tables.summaries(engine, totals)

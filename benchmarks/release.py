@@ -1,0 +1,83 @@
+"""This checkout against a released commit, in rows and in time: python -m benchmarks.release [commit]
+
+The two take turns, each in a process of its own, after a first run that compiles.
+"""
+
+import subprocess
+import sys
+import tarfile
+import tempfile
+from pathlib import Path
+from statistics import median
+
+import duckdb
+import numpy as np
+
+from benchmarks.process import ROOT, microsim
+from microsim.store.results import frame_of
+
+RELEASED = "eb3b800"
+TURNS = 5
+SAMPLE = ROOT / "synthetic_data" / "sample"
+STUDIES = {
+    "The default study": "",
+    "The sample files": f"[population]\npersons = '{SAMPLE}/persons.csv'\ncareers = '{SAMPLE}/careers.csv'",
+    "3 million people": "[population]\npeople = 3_000_000",
+}
+_BY_PERSON = ("persons", "outcomes", "impacts", "survey_epdr", "year_later", "regression_sample")
+
+
+def differing_tables(before: Path, after: Path) -> list[str]:
+    """Rows by person must be equal. Sums over people may differ in their last bits, as their order does."""
+    found = []
+    with duckdb.connect() as both:
+        both.execute(f"ATTACH '{before}' AS old (READ_ONLY); ATTACH '{after}' AS new (READ_ONLY)")
+        listed = "SELECT table_name FROM information_schema.tables WHERE table_catalog = 'old'"
+        for (table,) in both.execute(listed).fetchall():
+            if table in ("study", "packed_outcomes"):  # the date of the run, and an internal layout
+                continue
+            columns = ", ".join(f'"{name}"' for name in both.table(f"old.{table}").columns)
+            old, new = (f"SELECT {columns} FROM {side}.{table}" for side in ("old", "new"))
+            if table in _BY_PERSON:
+                digest = "SELECT count(*), sum(hash(rows)) FROM ({}) rows"
+                same = (
+                    both.execute(digest.format(old)).fetchall() == both.execute(digest.format(new)).fetchall()
+                )
+            else:
+                order = " ORDER BY ALL" if table == "neutrality" else ""
+                first, second = (frame_of(both.sql(query + order)) for query in (old, new))
+                same = first.height == second.height and all(
+                    np.allclose(one, other, rtol=1e-9, atol=1e-6, equal_nan=True)
+                    if one.dtype.is_float()
+                    else one.equals(other)
+                    for one, other in zip(first, second, strict=True)
+                )
+            found += [] if same else [table]
+    return found
+
+
+def main() -> None:
+    commit = sys.argv[1] if len(sys.argv) > 1 else RELEASED
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        subprocess.run(
+            ["git", "archive", "-o", folder / "code.tar", commit, "microsim"], cwd=ROOT, check=True
+        )
+        with tarfile.open(folder / "code.tar") as archive:
+            archive.extractall(folder / "code", filter="data")
+        sides = {"old": folder / "code", "new": ROOT}
+        for title, text in STUDIES.items():
+            (folder / "study.toml").write_text(text, encoding="utf-8")
+            seconds: dict[str, list[float]] = {side: [] for side in sides}
+            for _ in range(1 + TURNS):
+                for side, code in sides.items():
+                    command = ("run", "study.toml", "--out", f"{side}.duckdb", "--overwrite")
+                    seconds[side].append(microsim(*command, folder=folder, PYTHONPATH=str(code)).seconds)
+            old, new = (median(times[1:]) for times in seconds.values())
+            tables = differing_tables(folder / "old.duckdb", folder / "new.duckdb")
+            rows = f"other rows in {', '.join(tables)}" if tables else "the same rows"
+            print(f"{title}: {new:.2f} s against {old:.2f} s at {commit}, {new / old:.2f} times; {rows}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,154 @@
+"""The compiled loop of a study: each block goes through every run while it is in cache."""
+
+from typing import NamedTuple
+
+from microsim.compiled.arithmetic import natural
+from microsim.compiled.jit import rule, shared_rule, stage
+from microsim.compiled.records import Lanes, Records, dtype_of
+from microsim.compiled.views import lane_of, series_of
+from microsim.epdr.annuities import Annuities, Life
+from microsim.epdr.contributions import Payers, add_contributions, contributions_value
+from microsim.epdr.outcome import (
+    Outcome,
+    SchemeOutcome,
+    add_up,
+    describe,
+    monthly_before,
+    value,
+    value_at_survey,
+)
+from microsim.epdr.streams import Flows, Pensioner
+from microsim.liquidation.kernel import Method, liquidate_block
+from microsim.liquidation.workspace import Workspace, open_dossier, scheme_count
+from microsim.population.blocks import LANES, ROWS, Block
+from microsim.population.career import FIRST_AGE, Career
+from microsim.population.mortality import N_HEALTH_STATES
+from microsim.schemes.award import GENERAL
+from microsim.schemes.tables import Tables, one_law
+
+NO_RUN = -1
+
+
+class Instruction:
+    """One run."""
+
+    law: int
+    from_year: int  # first year whose parameters differ from those of the run before
+    claiming: int
+    age_months: int
+    dates_from: int  # the run whose dates to keep: an earlier one, or itself if prefilled
+    repeats: int  # the run just before, on the same law: people with its dates are skipped
+    counts_flows: bool
+    values_contributions: bool
+
+
+INSTRUCTION = dtype_of(Instruction)
+
+
+class Output(NamedTuple):
+    outcomes: Records[Lanes[Outcome]]  # [run]
+    by_scheme: Records[Lanes[SchemeOutcome]]  # [run, scheme]
+    flows: Flows  # [run]
+
+
+@stage
+def run_blocks(
+    blocks: Records[Block],
+    laws: Tables,
+    annuities: Annuities,
+    runs: Records[Instruction],
+    work: Workspace,
+    payers: Records[Payers],
+    output: Output,
+) -> None:
+    """Fill the outcomes, and add to the flows. `payers` is one record of scratch memory."""
+    has_payers = False
+    for index in range(len(runs)):
+        has_payers |= runs[index].counts_flows or runs[index].values_contributions
+    for position in range(len(blocks)):
+        block, first = blocks[position], position * LANES
+        if has_payers:
+            _set_payers(block, annuities.life[0], payers[0])
+        for index in range(len(runs)):
+            run, law = runs[index], one_law(laws, runs[index].law)
+            if _set_dates(block, run, output.outcomes, index, first, work):
+                liquidate_block(block, law, Method(run.claiming, run.age_months), run.from_year, work)
+                _value_block(block, law, annuities, run, work, payers[0], output, index, first)
+
+
+@rule
+def _mortality_group(career: Career) -> int:
+    return natural(career.occupation * N_HEALTH_STATES + career.health)
+
+
+@rule
+def _set_dates(
+    block: Block, run: Instruction, outcomes: Records[Lanes[Outcome]], index: int, first: int, work: Workspace
+) -> bool:
+    """Give each lane the dates to keep. Return whether anyone is left to compute."""
+    keeps, anyone = run.dates_from != NO_RUN, False
+    for lane in range(block.size):
+        out = lane_of(outcomes[index], first + lane)
+        kept = lane_of(outcomes[max(0, run.dates_from)], first + lane)
+        before = lane_of(outcomes[max(0, run.repeats)], first + lane)
+        work.dates[0, lane], work.dates[1, lane] = kept.claim * keeps, kept.general_claim * keeps
+        same = (kept.claim == before.claim) & (kept.general_claim == before.general_claim)
+        work.skipped[lane] = out.skipped = out.done = skipped = same & keeps & (run.repeats != NO_RUN)
+        anyone |= not skipped
+    return anyone
+
+
+@rule
+def _set_payers(block: Block, life: Life, payers: Payers) -> None:
+    for lane in range(LANES):
+        career, payer = lane_of(block, lane), lane_of(payers, lane)
+        payer.record_end, weight, alive = (
+            career.record_end,
+            career.weight,
+            life.alive[_mortality_group(career)],
+        )
+        for row in range(ROWS):
+            payer.weight[row] = weight * alive[FIRST_AGE + row]
+
+
+@shared_rule
+def _value_block(
+    block: Block,
+    law: Tables,
+    annuities: Annuities,
+    run: Instruction,
+    work: Workspace,
+    payers: Payers,
+    output: Output,
+    index: int,
+    first: int,
+) -> None:
+    life, streams, schemes = (
+        annuities.life[0],
+        series_of(annuities.streams, (run.law,), 0),
+        scheme_count(work),
+    )
+    by_scheme, starts, time = (
+        output.by_scheme[index, ...],
+        output.flows.starts[index, ...],
+        len(law.degressive),
+    )
+    for lane in range(block.size):
+        if work.skipped[lane]:
+            continue
+        dossier, awards = open_dossier(block, work.ledger[0], lane, law), series_of(work.awards, (lane,), 0)
+        out, group = lane_of(output.outcomes[index], first + lane), _mortality_group(dossier.career)
+        weight = dossier.career.weight * run.counts_flows
+        pensioner = Pensioner(life, streams, time, starts, 12 * block.cohort, group, weight)
+        describe(dossier, awards, out)
+        add_up(dossier, awards, schemes, pensioner, out)
+        monthly = monthly_before(dossier, awards, schemes, pensioner, law.degressive[GENERAL].month)
+        out.epdr = value(awards, pensioner, law.degressive, monthly, by_scheme, first + lane)
+        value_at_survey(dossier, awards, pensioner, law.degressive, monthly, out)
+        lane_of(payers, lane).stop = awards[GENERAL].close
+        if run.values_contributions:
+            factor = life.factor[group]
+            out.contributions_value = contributions_value(block, law, work.accounts, payers, factor, lane)
+        out.done = out.epdr >= 0 and out.pension >= 0
+    if run.counts_flows:
+        add_contributions(block, law, work.accounts, payers, output.flows.contributions[index])

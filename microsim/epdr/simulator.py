@@ -1,0 +1,164 @@
+"""Outcomes of a segment under a set of laws."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from microsim.base.arrays import Floats, Integers
+from microsim.compiled.buffers import recycled, zeros
+from microsim.compiled.records import Lanes
+from microsim.epdr.annuities import Annuities, annuities
+from microsim.epdr.contributions import PARTIAL_SUMS, PAYERS
+from microsim.epdr.kernel import INSTRUCTION, NO_RUN, Output, run_blocks
+from microsim.epdr.outcome import OUTCOMES, SCHEME_OUTCOMES, Outcome
+from microsim.epdr.settings import Survey, Valuation
+from microsim.epdr.streams import START, Flows
+from microsim.law import Assumptions, Law
+from microsim.law.calendar import FIRST_YEAR
+from microsim.law.economy import prices
+from microsim.liquidation.kernel import BY_TASTE
+from microsim.liquidation.segments import check_cohort, invalid_result
+from microsim.liquidation.workspace import scheme_count, workspace
+from microsim.population.blocks import Segment
+from microsim.population.mortality import N_AGES, N_GROUPS, death_probabilities
+from microsim.schemes.catalogue import GROUPS, SCHEMES
+from microsim.schemes.tables import compile_laws, indexes
+
+_STRATA_CACHED = 4
+
+
+class Run(NamedTuple):
+    """One pass of everyone through the law at position `law`.
+
+    `dates` are kept where legal: those of an earlier run, by its position, or an array as in
+    `Workspace.dates`. People without one choose by `claiming`. With `skips_same_dates`, the run just
+    before has the same law, and people whose dates it found too are only marked `skipped`.
+    """
+
+    law: int
+    dates: int | Integers | None = None
+    claiming: int = BY_TASTE
+    age_months: int = 0
+    counts_flows: bool = False
+    values_contributions: bool = False
+    skips_same_dates: bool = False
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """What one run found. `outcomes[name]` is a field of `Outcome`, for the segment's people."""
+
+    record: np.void
+    schemes: NDArray[np.void]  # those computed, which come first in the catalogue
+    flows: Flows
+    size: int
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        column: NDArray[Any] = self.record[name][: self.size]
+        return column.view(bool) if column.dtype == np.uint8 else column
+
+    @property
+    def lanes(self) -> Lanes[Outcome]:
+        """For compiled code."""
+        return cast(Lanes[Outcome], self.record)
+
+    def by_scheme(self, name: str) -> NDArray[Any]:
+        """[scheme, person]: a field of `SchemeOutcome`."""
+        return self.schemes[name][:, : self.size]
+
+    def of_group(self, name: str, group: str) -> Floats:
+        """An amount of `SchemeOutcome`, summed over a group of schemes."""
+        amounts = self.by_scheme(name)[GROUPS[group][0] : GROUPS[group][-1] + 1]
+        return amounts[0] if len(amounts) == 1 else amounts.sum(axis=0).round(2)
+
+    def dates(self) -> Integers:
+        return np.stack([self["claim"], self["general_claim"]])
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """All that a pension and its value depend on, besides the person and the law."""
+
+    assumptions: Assumptions
+    valuation: Valuation
+    survey: Survey
+    complementary: bool
+    cohorts: range
+    qx: Floats  # [cohort, sex, group, age]
+
+    @cached_property
+    def survey_qx(self) -> Floats:
+        return death_probabilities(self.survey.mortality, self.cohorts)
+
+
+class Simulator:
+    """Compiled laws, with the mortality and the discounting that value their pensions."""
+
+    def __init__(self, laws: Sequence[Law], basis: Basis) -> None:
+        self.laws, self.basis, self.tables = laws, basis, compile_laws(laws, basis.assumptions)
+        self._survey_qx = basis.survey_qx
+        self._annuities: dict[tuple[int, int], Annuities] = {}
+
+    def annuities(self, cohort: int, sex: int) -> Annuities:
+        table = self._annuities.get((cohort, sex))
+        if table is None:
+            basis, stratum = self.basis, (self.basis.cohorts.index(cohort), sex)
+            risks, price_index = (basis.qx[stratum], self._survey_qx[stratum]), prices(basis.assumptions)
+            table = annuities(
+                indexes(self.tables), cohort, *risks, price_index, basis.valuation, basis.survey
+            )
+            # Replaced, not changed, so that threads can share it. Segments come in order of stratum.
+            self._annuities = dict([*self._annuities.items(), ((cohort, sex), table)][-_STRATA_CACHED:])
+        return table
+
+    def evaluate(self, segment: Segment, runs: Sequence[Run]) -> list[Outcomes]:
+        check_cohort(segment, self.tables)
+        work = workspace(self.basis.complementary)
+        outcomes = recycled(len(runs), OUTCOMES)
+        by_scheme = recycled(len(runs) * scheme_count(work), SCHEME_OUTCOMES).reshape(len(runs), -1)
+        shape = (len(runs), N_GROUPS, N_AGES + 1, len(SCHEMES) + 1)
+        starts = zeros(int(np.prod(shape)), START).reshape(shape)
+        paid = np.zeros((len(runs), len(SCHEMES), N_AGES, PARTIAL_SUMS))
+        outcomes["done"] = False
+        program = self._program(runs, outcomes, segment.size)
+        table, output = (
+            self.annuities(segment.cohort, segment.sex),
+            Output(outcomes, by_scheme, Flows(starts, paid)),
+        )
+        run_blocks(segment.blocks, self.tables, table, program, work, np.zeros(1, PAYERS), output)
+        valid = outcomes["done"][:, : segment.size].all(axis=0)
+        if not valid.all():
+            raise invalid_result(segment, int(np.argmin(valid)))
+        return [
+            Outcomes(outcomes[run], by_scheme[run], Flows(starts[run], paid[run]), segment.size)
+            for run in range(len(runs))
+        ]
+
+    def _program(self, runs: Sequence[Run], outcomes: NDArray[np.void], size: int) -> NDArray[np.void]:
+        """Dates given as an array are written into the run's own outcomes."""
+        program = np.zeros(len(runs), INSTRUCTION)
+        for index, run in enumerate(runs):
+            source = NO_RUN if run.dates is None else run.dates
+            if isinstance(source, np.ndarray):
+                outcomes["claim"][index, :size], outcomes["general_claim"][index, :size] = source
+                source = index
+            from_year = self._first_difference(runs[index - 1].law, run.law) if index else FIRST_YEAR
+            repeats = index - 1 if run.skips_same_dates else NO_RUN
+            choice = (run.claiming, run.age_months, source, repeats)
+            program[index] = (run.law, from_year, *choice, run.counts_flows, run.values_contributions)
+        return program
+
+    def _first_difference(self, before: int, after: int) -> int:
+        """The first year in which two laws give different quarters or points."""
+        tables = self.tables
+        needed = tables.general.rules["enfants_pour_majoration"]
+        if not np.array_equal(*(needed[law, 0, tables.birth_class[law], 0] for law in (before, after))):
+            return FIRST_YEAR
+
+        years = np.asarray(tables.general.years), np.asarray(tables.points.years)
+        differs = np.concatenate([table[before] != table[after] for table in years])
+        return FIRST_YEAR + int(min(np.nonzero(differs)[1], default=differs.shape[1]))

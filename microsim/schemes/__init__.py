@@ -1,0 +1,1 @@
+"""The law itself. A folder holds one formula: its parameters, its rules and its steps for `explain`."""

@@ -1,0 +1,82 @@
+"""The parameters that the rules read. In the TOML files their names start with the scheme's prefix."""
+
+import numpy as np
+
+from microsim.law.tables import Dated, Tabulator
+from microsim.schemes.catalogue import Scheme
+from microsim.schemes.common.parameters import Parameters, SchemeMonth
+
+
+class CivilRules:
+    # Borrowed from the régime général.
+    age_ouverture_droits: int
+    enfants_pour_majoration: int
+    surcote: bool
+    surcote_premiere_annee: int
+
+    limite_age: int
+    age_ouverture_actif: int
+    limite_age_actif: int
+    duree_services_actifs: int
+    duree_fidelite: int
+    trois_enfants_nombre: int
+    trois_enfants_services: int
+    trois_enfants_parametres_figes: bool
+    trois_enfants_figes_actif: bool
+    taux_plein: float
+    taux_maximum: float
+    duree_requise: int
+    age_duree_requise: int
+    arrondi_trimestres: int
+    taux_decote: float
+    decote_max: int
+    pivot_trimestres: int
+    taux_surcote: float
+    surcote_annee_taux: int
+    taux_surcote_ancien: float
+    surcote_max: int
+    surcote_trimestres_entiers: bool
+    surcote_tous_regimes: bool
+    trimestres_par_enfant: int
+    majoration_enfants: float
+    majoration_par_enfant: float
+    mois_indice: int
+    minimum_indice: float
+    minimum_base: float
+    minimum_pente: float
+    minimum_coude: float
+    minimum_pente_finale: float
+    minimum_annees: float
+    minimum_annees_max: float
+    minimum_bonifications: int
+    minimum_conditionnel: bool
+    minimum_avance_trimestres: int
+
+
+class CivilMonth(SchemeMonth):
+    valeur_point: float
+    point_minimum: float  # the point that prices the minimum garanti
+
+
+class CivilYear:
+    cotisation_agent: float
+    cotisation_etat: float
+
+
+Civil = Parameters[CivilRules, CivilMonth, CivilYear]
+CivilTables = Dated[CivilRules, CivilMonth, CivilYear]
+
+
+def tabulate(law: Tabulator, scheme: Scheme) -> CivilTables:
+    values, names = law.values, scheme.parameter_names(CivilRules, CivilMonth, CivilYear)
+    steps = f"{scheme.prefix}revalorisation_pensions"
+    index, on_steps = values.monthly(steps).cumprod(), values.takes_steps(steps)
+    # The minimum keeps the point of the month in which pensions left it, and takes later steps.
+    follows_point = ~(on_steps & np.roll(on_steps, 1))
+    last_point = np.maximum.accumulate(np.where(follows_point, np.arange(len(index)), 0))
+    point_minimum = values.monthly(names["valeur_point"])[last_point] * (index / index[last_point])
+    return Dated(
+        law.rules(CivilRules, names),
+        law.months(CivilMonth, names, index=index, point_minimum=point_minimum),
+        law.years(CivilYear, names),
+    )

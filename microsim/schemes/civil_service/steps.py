@@ -1,0 +1,90 @@
+"""The steps of a State civil servant's pension."""
+
+from microsim.schemes.award import CIVIL
+from microsim.schemes.civil_service.rights import service_of
+from microsim.schemes.common.parameters import rules_at
+from microsim.schemes.dossier import is_unfit
+from microsim.schemes.sheet import Findings, Sheet, Step
+
+
+def steps(found: Findings, group: str) -> list[Step]:
+    if not found.awards[CIVIL].is_owed:
+        return []
+    sheet = Sheet(found, group, found.awards[CIVIL].claim)
+    _rights(found, sheet)
+    _amount(found, sheet)
+    return sheet.steps
+
+
+def _rights(found: Findings, sheet: Sheet) -> None:
+    award, dossier, add = found.awards[CIVIL], found.dossier, sheet.add
+    deferred, active, early = award.leaving < award.claim, award.active, award.long_career
+    add("leaving_date", "Leaves the service", award.leaving, "date", "CPCMR art. L25", when=deferred)
+    add("claim_date", "Pension starts", award.claim, "date", "CPCMR art. L24")
+    add("claim_age", "Age", award.claim - dossier.age_origin, "age")
+    sheet.parameter("age_ouverture_droits", "Earliest age")
+    add("active", "Active category", active, "flag", "fp_duree_services_actifs", when=active)
+    sheet.parameter("fp_age_ouverture_actif", "  its earliest age", when=active)
+    mother = service_of(dossier).mother_from <= award.close
+    add(
+        "mother_of_three",
+        "Any age, as a mother of three",
+        mother,
+        "flag",
+        "fp_trois_enfants_services",
+        when=mother,
+    )
+    add("long_career", "Earlier, for a long career", early, "flag", "CPCMR art. L25 bis", when=early)
+    add("opening_date", "Rights open: rules of that date", award.opening, "date", "CPCMR art. L13")
+
+
+def _amount(found: Findings, sheet: Sheet) -> None:
+    award, dossier, add = found.awards[CIVIL], found.dossier, sheet.add
+    opening, decote, children = award.opening, award.decote_quarters, award.child_quarters
+    add("quarters_all", "Quarters in all schemes", award.quarters_all, "quarters", "CPCMR art. L14")
+    fixed = min(opening, dossier.career.birth_month + rules_at(dossier.civil, award.claim).age_duree_requise)
+    add("required", "Quarters required", award.required_quarters, "quarters", "fp_duree_requise", month=fixed)
+    if rules_at(dossier.civil, opening).taux_decote > 0:
+        label = "Age that cancels the décote"
+        add("pivot_age", label, award.full_rate_age, "age", "fp_pivot_trimestres", month=opening)
+    add(
+        "unfit",
+        "No décote, for unfitness",
+        is_unfit(dossier),
+        "flag",
+        "CPCMR art. L14",
+        when=is_unfit(dossier),
+    )
+    add("decote_quarters", "Quarters of décote", decote, "quarters", "CPCMR art. L14")
+    sheet.parameter("fp_taux_decote", "  cut for each", when=decote, month=opening)
+    sheet.parameter("fp_taux_plein", "Full rate")
+    add("rate", "Rate (a)", award.rate, "rate", "CPCMR art. L14")
+
+    add("quarters_scheme", "Quarters of service and credits", award.quarters, "quarters", "CPCMR art. L11")
+    add(
+        "child_quarters",
+        "  of which for children",
+        children,
+        "quarters",
+        "fp_trimestres_par_enfant",
+        when=children,
+    )
+    rounds = award.prorated_quarters != award.quarters
+    add(
+        "rounded_quarters",
+        "  rounded to",
+        award.prorated_quarters,
+        "quarters",
+        "fp_arrondi_trimestres",
+        when=rounds,
+    )
+    add("prorata", "Prorata (b)", award.prorata, "factor", "CPCMR art. L13")
+    add("reference_wage", "Last index pay, full time (c)", award.reference_wage, "euros", "fp_mois_indice")
+    surcote = award.surcote_quarters
+    add("surcote_quarters", "Quarters of surcote", surcote, "quarters", "CPCMR art. L14", when=surcote)
+    add("surcote_rate", "Surcote", award.surcote_rate, "rate", "fp_taux_surcote", when=surcote)
+    add("base", "Base: a × b × c, with surcote", award.base, "euros", "CPCMR art. L13")
+    add("minimum", "Minimum garanti, if owed", award.minimum, "euros", "fp_minimum_indice")
+    add("pension", "Pension: the larger of the two", award.pension, "euros", "CPCMR art. L17")
+    extra = award.supplement
+    add("child_supplement", "Child supplement", extra, "euros", "fp_majoration_enfants", when=extra)

@@ -1,0 +1,45 @@
+"""Which basic scheme opens a claim, and when.
+
+Work stops at the first claim, which follows the scheme in which the career ends.
+"""
+
+from typing import NamedTuple
+
+from microsim.compiled.jit import rule
+from microsim.schemes.civil_service.rights import Service, civil_standing, limite_age
+from microsim.schemes.common.parameters import rules_at
+from microsim.schemes.dossier import Dossier, end_year
+from microsim.schemes.regime_general.rights import standing
+
+
+class Right(NamedTuple):
+    is_open: bool
+    full_rate: bool
+
+
+@rule
+def right_at(dossier: Dossier, service: Service, civil: bool, vested: bool, close: int, month: int) -> Right:
+    """In the civil service if `civil` and it owes a pension; otherwise in the régime général."""
+    if civil and vested:
+        in_service = civil_standing(dossier, service, close, month)
+        return Right(in_service.is_open, in_service.decote_quarters == 0)
+    in_general = standing(dossier, close, month, vested)
+    return Right(in_general.is_open, in_general.decote_quarters == 0)
+
+
+@rule
+def ends_in_civil_service(dossier: Dossier) -> bool:
+    career = dossier.career
+    for year in range(end_year(dossier) - 1, dossier.first_year - 1, -1):
+        if career.civil_days[year] > 0:
+            return True
+        if career.wage[year] > 0 or career.aligned_wage[year] > 0 or career.other_scheme[year]:
+            return False
+    return False
+
+
+@rule
+def within_age_limit(dossier: Dossier, service: Service, month: int) -> int:
+    """A civil servant may not stay on past the limite d'âge (loi n° 84-834, art. 1)."""
+    limit = limite_age(rules_at(dossier.civil, month), service.active_from <= month)
+    return min(month, dossier.age_origin + limit)

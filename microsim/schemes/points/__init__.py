@@ -1,0 +1,1 @@
+"""Points schemes: one formula, and a TOML file for each scheme."""

@@ -1,0 +1,99 @@
+"""Points, year by year (agreements of 14 March 1947, 8 December 1961 and 17 November 2017)."""
+
+from typing import Annotated, NamedTuple
+
+from microsim.compiled.arithmetic import at_least, least, most
+from microsim.compiled.jit import rule
+from microsim.compiled.records import Series
+from microsim.population.career import CAREER_YEARS, Career
+from microsim.population.categories import MANAGER
+from microsim.schemes.catalogue import MOST_BANDS
+from microsim.schemes.dossier import Dossier
+from microsim.schemes.points.parameters import PointsYear
+
+Total = Annotated[Series[float], CAREER_YEARS + 1]  # `total[year]` is as that year starts
+
+
+class Account:
+    points: Total
+    supplement: Total  # points times their year's rate of child supplement
+    last_pay: Total  # the latest full-year rate of pay, in ceilings
+    contributions: Annotated[Series[float], CAREER_YEARS]  # euros, in the year
+    further_children: float  # beyond those that the supplement needs
+
+
+class Earned(NamedTuple):
+    points: float
+    contributions: float
+
+
+@rule
+def pay_covered(values: PointsYear, career: Career, year: int) -> float:
+    """In cents."""
+    active = career.civil_active[year]
+    civil = values.civil_service + (values.civil_service_active - values.civil_service) * active
+    private = values.private * career.wage[year] + values.aligned_scheme * career.aligned_wage[year]
+    return private + civil * career.civil_pay[year]
+
+
+@rule
+def contribution_contractuelle(values: PointsYear, pay: float, manager: bool, part_of_year: float) -> float:
+    """The euros that buy points, with the bands scaled to the part of the year that `pay` is for."""
+    ceiling = values.plafond_cents * 0.01 * part_of_year
+    # Garantie minimale de points: the first band buys this many however little pay falls in it.
+    guaranteed = values.gmp * values.prix_point * part_of_year * (pay > 0)
+    total = 0.0
+    for band in range(MOST_BANDS):
+        in_band = max(0.0, min(pay, values.band_up_to[band] * ceiling) - values.band_from[band] * ceiling)
+        contributes = values.others[band] + manager * (values.managers[band] - values.others[band])
+        total += contributes * max(in_band * values.taux[band], guaranteed)
+        guaranteed = 0.0
+    return total
+
+
+@rule
+def earned_in_year(
+    values: PointsYear, career: Career, account: Account, year: int, share: float, months: float
+) -> Earned:
+    """From a `share` of the year's record, which stands for `months` of the year.
+
+    In time off work the last rate of pay goes on earning points, free of charge.
+    """
+    ill = career.sickness[year] + career.maternity[year] + career.invalidity[year]
+    quarters_off = values.points_chomage * career.unemployment[year] + values.points_maladie * least(12, ill)
+    paid = pay_covered(values, career, year) * 0.01 * share
+    free = account.last_pay[year] * (values.plafond_cents * 0.01) * min(4.0, quarters_off) / 4 * share
+    buying = contribution_contractuelle(values, paid + free, career.occupation == MANAGER, months * (1 / 12))
+    return Earned(
+        buying * (1 / values.prix_point), buying * values.taux_appel * paid / max(paid + free, 0.01)
+    )
+
+
+@rule
+def months_covered(career: Career, year: int) -> int:
+    return least(12, most(1, career.record_end - 12 * year))
+
+
+@rule
+def taux_majoration(values: PointsYear, account: Account) -> float:
+    """The child supplement on the points of a year."""
+    further = min(account.further_children, values.majoration_enfants_max)
+    return values.majoration_enfants + values.majoration_par_enfant * further
+
+
+@rule
+def add_year(values: PointsYear, career: Career, account: Account, year: int) -> None:
+    last_pay, pay = account.last_pay[year], pay_covered(values, career, year)
+    earned = earned_in_year(values, career, account, year, 1.0, float(months_covered(career, year)))
+    account.points[year + 1] = account.points[year] + earned.points
+    account.supplement[year + 1] = account.supplement[year] + earned.points * taux_majoration(values, account)
+    account.contributions[year] = earned.contributions
+    # A year with time off understates the rate of pay; one in another scheme ends the link.
+    off = career.unemployment[year] | career.sickness[year] | career.maternity[year] | career.invalidity[year]
+    account.last_pay[year + 1] = last_pay if at_least(off, 1) else pay * (1 / max(1.0, values.plafond_cents))
+
+
+@rule
+def open_account(dossier: Dossier, account: Account) -> None:
+    needed = dossier.general.rules[0].enfants_pour_majoration
+    account.further_children = max(0, dossier.career.children - needed)

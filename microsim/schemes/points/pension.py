@@ -1,0 +1,104 @@
+"""A pension in points, claimed with a basic one. Articles are of the agreement of 17 November 2017."""
+
+from microsim.compiled.jit import rule
+from microsim.compiled.records import Series
+from microsim.schemes.award import BASIC_SCHEMES, CIVIL, GENERAL, Award
+from microsim.schemes.common.money import rounded
+from microsim.schemes.common.parameters import in_month, rules_at
+from microsim.schemes.common.rate import trimestres_decote_age
+from microsim.schemes.dossier import Dossier, is_unfit, year_and_months
+from microsim.schemes.points.account import Account, earned_in_year, months_covered, taux_majoration
+from microsim.schemes.points.parameters import Points, PointsRules
+from microsim.schemes.regime_general.rights import standing
+
+
+@rule
+def coefficient_anticipation(
+    rules: PointsRules, short_of_age: int, short_of_duration: int, duration_counts: bool
+) -> float:
+    """What is left after an early claim without the basic full rate (art. 84)."""
+    missing = short_of_age
+    if duration_counts and short_of_duration <= rules.abattement_trimestres_2:
+        missing = min(missing, max(0, short_of_duration))
+    first = min(missing, rules.abattement_trimestres_1)
+    second = max(0, min(missing, rules.abattement_trimestres_2) - first)
+    cut = (
+        rules.abattement_taux_1 * first
+        + rules.abattement_taux_2 * second
+        + rules.abattement_taux_3 * (missing - first - second)
+    )
+    return max(0.0, 1 - cut)
+
+
+@rule
+def basic_award(scheme: Points, awards: Series[Award]) -> Award:
+    """The pension that this one starts with. Service too short to vest goes to the régime général."""
+    return awards[CIVIL if scheme.rules[0].claims_with == CIVIL and awards[CIVIL].is_owed else GENERAL]
+
+
+@rule
+def set_points_pension(
+    dossier: Dossier, scheme: Points, account: Account, awards: Series[Award], award: Award
+) -> None:
+    """The supplement is left uncapped, for `cap_supplements`."""
+    career, basic = dossier.career, basic_award(scheme, awards)
+    general = rules_at(dossier.general, basic.claim)
+    year, months = year_and_months(dossier, basic.close)
+    has_supplement = career.children >= general.enfants_pour_majoration
+    if account.points[year + 1] == 0 and not has_supplement:
+        return
+    rules, point = rules_at(scheme, basic.claim), in_month(scheme, basic.claim).valeur_point
+    covered = months_covered(career, year)
+    months = min(months, covered)
+    last_points = earned_in_year(scheme.years[year], career, account, year, months / covered, months).points
+    award.claim, award.close, award.points = basic.claim, basic.close, account.points[year] + last_points
+    award.is_owed = award.points > 0
+
+    award.rate = 1.0
+    if not basic.full_rate:
+        by_age = trimestres_decote_age(basic.claim - dossier.age_origin, basic.full_rate_age)
+        by_duration = basic.required_quarters - basic.quarters_all
+        award.rate = coefficient_anticipation(rules, by_age, by_duration, general.decote_par_duree)
+    award.pension = rounded(award.points * point * award.rate)
+
+    if has_supplement:
+        extra = account.supplement[year] + last_points * taux_majoration(scheme.years[year], account)
+        is_reduced = rules.supplement_bears_reduction and not rules.majorations_fusionnees
+        award.supplement = extra * point * (award.rate if is_reduced else 1.0)
+        award.maximum, award.shares_cap = (
+            rules.plafond_majoration_points * point,
+            rules.majorations_fusionnees,
+        )
+
+    if rules.solidarite_taux > 0:
+        award.temporary_cut_end = _fin_solidarite(dossier, scheme, basic, awards[CIVIL].is_owed)
+        award.temporary_cut = rules.solidarite_taux if award.temporary_cut_end > basic.claim else 0.0
+
+
+@rule
+def cap_supplements(awards: Series[Award], schemes: int) -> None:
+    """Merged schemes share the sum of their caps, in proportion to their supplements (art. 94)."""
+    pooled = pooled_cap = 0.0
+    for scheme in range(BASIC_SCHEMES, schemes):
+        if awards[scheme].shares_cap:
+            pooled, pooled_cap = pooled + awards[scheme].supplement, pooled_cap + awards[scheme].maximum
+    for scheme in range(BASIC_SCHEMES, schemes):
+        award = awards[scheme]
+        if award.supplement > 0:
+            cap = pooled_cap * award.supplement / pooled if award.shares_cap else award.maximum
+            award.supplement = rounded(min(award.supplement, cap) if cap > 0 else award.supplement)
+
+
+@rule
+def _fin_solidarite(dossier: Dossier, scheme: Points, basic: Award, civil_vested: bool) -> int:
+    """The temporary cut spares the unfit and those who stayed on past the full rate (art. 98)."""
+    claim, rules = basic.claim, rules_at(scheme, basic.claim)
+    earlier = claim - rules.solidarite_report_mois
+    before = standing(dossier, min(basic.close, earlier), earlier, civil_vested)
+    if not basic.full_rate or is_unfit(dossier) or (before.is_open and before.decote_quarters == 0):
+        return claim
+    full_rate_age = rules_at(dossier.general, claim).age_taux_plein
+    end, last = claim, min(claim + rules.solidarite_mois, dossier.age_origin + full_rate_age)
+    while end < last and not in_month(scheme, end).solidarite_fin:
+        end += 1
+    return end

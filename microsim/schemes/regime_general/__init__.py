@@ -1,0 +1,1 @@
+"""The régime général. Articles are of the Code de la sécurité sociale."""

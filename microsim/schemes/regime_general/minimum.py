@@ -1,0 +1,48 @@
+"""The régime général's minimum pension, and how it combines with the surcote."""
+
+from typing import NamedTuple
+
+from microsim.compiled.jit import rule
+from microsim.schemes.common.money import truncated
+from microsim.schemes.common.rate import prorata
+from microsim.schemes.regime_general.parameters import GeneralRules
+
+
+class Durations(NamedTuple):
+    """Quarters. The sums add the schemes without the limit of four a year."""
+
+    here: int
+    uplifted: int
+    contributed_here: int
+    contributed_all: int
+    summed: int
+    contributed_summed: int
+
+
+@rule
+def minimum_contributif(rules: GeneralRules, quarters: Durations) -> float:
+    """The minimum owed at the full rate (L351-10); before 1983, the AVTS."""
+    if not rules.minimum_contributif:
+        return truncated(rules.montant_avts * prorata(quarters.uplifted, rules.duree_avts))
+    share = prorata(quarters.uplifted, rules.duree_proratisation)
+    contributed_share = prorata(quarters.contributed_here, rules.duree_proratisation)
+    if rules.minimum_partage and quarters.summed > max(quarters.here, rules.duree_requise):
+        share = quarters.here / quarters.summed
+        contributed_share = share * prorata(quarters.contributed_summed, rules.duree_proratisation)
+    if not rules.minimum_majore_sur_cotises:
+        contributed_share = share
+    if quarters.contributed_all < rules.minimum_majore_seuil:
+        contributed_share = 0.0
+    raise_ = max(0.0, rules.montant_minimum_majore - rules.montant_minimum)
+    return truncated(rules.montant_minimum * share + raise_ * contributed_share)
+
+
+@rule
+def complement_minimum(
+    rules: GeneralRules, base: float, surcote: float, minimum: float, other_pensions: float
+) -> float:
+    """The top-up to the minimum, cut where all pensions together pass the cap (L173-2)."""
+    top_up = minimum - base - (0.0 if rules.surcote_apres_minimum else surcote)
+    if rules.plafond_minimum > 0:
+        top_up = min(top_up, 12 * rules.plafond_minimum - base - surcote - other_pensions)
+    return max(0.0, top_up)

@@ -1,0 +1,53 @@
+"""From a study to its stages, each of which is handed only the settings that it needs."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from microsim.base.arrays import Floats
+from microsim.epdr.simulator import Basis
+from microsim.study import tables
+from microsim.study.engine import Engine, Layout
+from microsim.study.people import People
+from microsim.study.settings import Study
+from microsim.tabular import Source
+
+_PACKED_FROM_PEOPLE = 2_000_000
+_PACKED_UP_TO_LAWS = 16  # with more, a row is too wide for DuckDB's memory
+
+
+def people_of(study: Study, persons: Source | None = None, careers: Source | None = None) -> People:
+    return People(study.population, study.mortality, study.assumptions, study.seed, persons, careers)
+
+
+def basis_of(study: Study, cohorts: range, qx: Floats) -> Basis:
+    return Basis(study.assumptions, study.valuation, study.survey, study.complementary, cohorts, qx)
+
+
+def engine_of(study: Study, people: People, validates: bool = True) -> Engine:
+    return Engine(
+        people,
+        study.laws(),
+        study.bases(),
+        basis_of(study, people.cohorts, people.qx),
+        claiming=study.claiming,
+        analysis=study.analysis,
+        regressions=study.regressions(),
+        layout=_layout(study, people.size),
+        validates=validates,
+    )
+
+
+def estimates_of(study: Study, samples: Mapping[tuple[str, str], pl.DataFrame]) -> dict[str, pl.DataFrame]:
+    asked, stored = study.regression is not None, not study.summary_only
+    return tables.regressions(
+        study.regressions(), samples, seed=study.seed, asked=asked, stores_sample=stored
+    )
+
+
+def _layout(study: Study, people: int) -> Layout:
+    if study.summary_only:
+        return "summaries"
+    if study.layout != "auto":
+        return study.layout
+    return "packed" if people >= _PACKED_FROM_PEOPLE and len(study.laws()) <= _PACKED_UP_TO_LAWS else "plain"
