@@ -5,12 +5,12 @@ from pathlib import Path
 import typer
 
 from microsim.base.errors import InputError
+from microsim.base.staging import staged
 from microsim.report.rendering import render
 from microsim.report.sections.impacts import cohort_chart
 from microsim.report.source import Source
 from microsim.report.words import Words
 from microsim.store.results import Results
-from microsim.store.staging import staged
 
 
 def write_image(results: Path, out: Path) -> None:

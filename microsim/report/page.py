@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 from microsim.base.errors import InputError
+from microsim.base.staging import staged
 from microsim.base.version import __version__
 from microsim.report.findings import findings, population_notice
 from microsim.report.rendering import render
@@ -14,7 +15,6 @@ from microsim.report.sections import SECTIONS
 from microsim.report.source import Source
 from microsim.report.words import Words, clipped
 from microsim.store.results import Results, is_duckdb
-from microsim.store.staging import staged
 
 _GENERATOR = b'<meta name="generator" content="microsim '
 _HEAD_BYTES = 512

@@ -10,8 +10,8 @@ from typing import Any
 import polars as pl
 
 from microsim.base.errors import InputError
+from microsim.base.staging import staged
 from microsim.store.results import Results, is_duckdb
-from microsim.store.staging import staged
 
 FORMATS = ("parquet", "csv", "xlsx")
 MAX_SHEET_ROWS = 1_048_575  # Excel's limit, less the header

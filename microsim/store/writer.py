@@ -13,10 +13,10 @@ import polars as pl
 import pyarrow as pa
 
 from microsim.base.errors import InputError
+from microsim.base.staging import staged
 from microsim.store import schema
 from microsim.store.definitions import Table, View, identifier, literal
 from microsim.store.results import OFFLINE, Results, frame_of, interruptible
-from microsim.store.staging import staged
 
 # Several of DuckDB's row groups at once: they are compressed in parallel and go straight to the file.
 BATCH_BYTES = 64_000_000

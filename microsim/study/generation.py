@@ -11,6 +11,7 @@ import polars as pl
 
 from microsim.base.errors import InputError, unknown
 from microsim.base.settings import check
+from microsim.base.staging import staged
 from microsim.compiled.jit import Array
 from microsim.law import Assumptions, legislation
 from microsim.law.tables import compile_laws
@@ -21,7 +22,6 @@ from microsim.population.categories import FIT, OCCUPATIONS, SEXES, STATUSES
 from microsim.population.mortality import Mortality
 from microsim.population.synthetic.generator import Generator
 from microsim.population.synthetic.parameters import Synthetic
-from microsim.store.staging import staged
 
 _BYTES_A_PERSON = {"csv": 1_300, "parquet": 200}  # of careers, a little under the truth
 _STATUS = pl.Enum(STATUSES)
