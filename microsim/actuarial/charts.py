@@ -1,12 +1,16 @@
 """Charts of the actuarial tables. Series differ by dash or shape as well as by colour."""
 
+import io
+import os
 from pathlib import Path
 
 import altair as alt
 import polars as pl
 
+from microsim.actuarial.chart_files import is_chart, marked
 from microsim.actuarial.cor import QUANTITIES
 from microsim.base.errors import InputError, unknown
+from microsim.base.staging import Redrawn, staged
 
 Chart = alt.Chart | alt.LayerChart | alt.FacetChart | alt.ConcatChart
 
@@ -19,23 +23,32 @@ _AGE = alt.X(
 )
 
 
-def save_chart(chart: Chart, path: Path) -> None:
-    """The suffix chooses the format. An HTML page carries its scripts, so it opens offline."""
-    format = path.suffix.lower().removeprefix(".")
+def save_chart(chart: Chart, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+    """The suffix chooses the format. An earlier chart is replaced; another file needs `overwrite`."""
+    format = Path(path).suffix.lower().removeprefix(".")
     if format not in FORMATS:
         raise InputError(f"{path}: {unknown('chart format', format, FORMATS)}")
+    content = _rendered(chart, format)
+
+    def is_earlier(old: Path) -> bool:
+        return is_chart(old) or (old.stat().st_size == len(content) and old.read_bytes() == content)
+
+    with staged(path, overwrite=overwrite, redrawn=Redrawn("chart", is_earlier)) as draft:
+        draft.write_bytes(marked(content))
+
+
+def _rendered(chart: Chart, format: str) -> bytes:
     styled = (
         chart.configure_view(stroke=None).configure_axis(gridColor="#ececec").configure_title(anchor="start")
     )
-    try:
-        if format == "html":
-            styled.save(path, format="html", inline=True)
-        else:
-            styled.save(
-                path, format="png" if format == "png" else "svg", scale_factor=2 if format == "png" else 1
-            )
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
+    if format == "png":
+        styled.save(image := io.BytesIO(), format="png", scale_factor=2)
+        return image.getvalue()
+    if format == "html":
+        styled.save(text := io.StringIO(), format="html", inline=True)  # with its scripts, to open offline
+    else:
+        styled.save(text := io.StringIO(), format="svg")
+    return text.getvalue().encode()
 
 
 def rates_chart(rates: pl.DataFrame, title: str) -> Chart:

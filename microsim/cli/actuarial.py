@@ -6,9 +6,9 @@ from typing import Annotated, Literal
 from typer import Option
 
 from microsim.base.errors import InputError
+from microsim.cli.charts import ChartOption, OverwriteChartOption, check_chart_options
 from microsim.cli.output import Format, FormatOption, print_frame, say
 
-ChartOption = Annotated[Path | None, Option(metavar="FILE", help="Also draw it: a .svg, .png or .html file.")]
 WageGrowth = Annotated[float, Option(help="Real growth of wages a year, and so of the reference wage.")]
 TableOption = Annotated[
     Path | None, Option(metavar="FILE", help="Your own life table: sex, age, qx, and year or cohort if any.")
@@ -39,6 +39,7 @@ def scale(
     ] = None,
     wage_growth: WageGrowth = 0.01,
     chart: ChartOption = None,
+    overwrite: OverwriteChartOption = False,
     format: FormatOption = Format.table,
 ) -> None:
     """A law's pension by claim age and years of insurance.
@@ -50,6 +51,7 @@ def scale(
     """
     from microsim.actuarial import scales
 
+    check_chart_options(chart, overwrite)
     grid = scales.scale(
         law,
         kind,
@@ -67,7 +69,7 @@ def scale(
             if kind == "decote"
             else "pension against a complete one at the full-rate age"
         )
-        save_chart(scale_chart(grid, f"Law {law}: {shown} (%)"), chart)
+        save_chart(scale_chart(grid, f"Law {law}: {shown} (%)"), chart, overwrite=overwrite)
     print_frame(grid, format)
 
 
@@ -108,6 +110,7 @@ def neutral(
         list[int] | None, Option(help="For the distance: age at first job; repeat it. Default: 20 and 25.")
     ] = None,
     chart: ChartOption = None,
+    overwrite: OverwriteChartOption = False,
     format: FormatOption = Format.table,
 ) -> None:
     """Actuarially neutral rates, and each law's distance from them.
@@ -122,6 +125,7 @@ def neutral(
     from microsim.actuarial.neutral import PAPER, Lives, NeutralBasis, neutral_decote, neutral_rates
     from microsim.population.mortality import Mortality
 
+    check_chart_options(chart, overwrite)
     if cohort is None and (sex or occupation or table):
         raise InputError("--sex, --occupation and --table choose a life table: add --cohort, a year of birth")
     if cohort is not None and last_age is not None:
@@ -152,7 +156,8 @@ def neutral(
         from microsim.actuarial.charts import distance_chart, rates_chart, save_chart
 
         titles = {"total": "Actuarially neutral pension", "decote": "Actuarially neutral décote and surcote"}
-        save_chart(rates_chart(rates, titles[kind]) if kind in titles else distance_chart(rates), chart)
+        drawn = rates_chart(rates, titles[kind]) if kind in titles else distance_chart(rates)
+        save_chart(drawn, chart, overwrite=overwrite)
     print_frame(distances.summarise_distance(rates) if kind == "summary" else rates, format)
 
 
@@ -172,6 +177,7 @@ def avs(
     rounded: Annotated[bool, Option("--rounded/--unrounded", help="To a tenth of a point.")] = True,
     yearly: Annotated[bool, Option("--yearly", help="Whole years only.")] = False,
     chart: ChartOption = None,
+    overwrite: OverwriteChartOption = False,
     format: FormatOption = Format.table,
 ) -> None:
     """Swiss AVS rates for early and deferred pensions.
@@ -183,6 +189,7 @@ def avs(
     """
     from microsim.actuarial.avs import DEFAULT_TABLE, avs_rates
 
+    check_chart_options(chart, overwrite)
     rates = avs_rates(
         table,
         year=year,
@@ -198,7 +205,7 @@ def avs(
     if chart:
         from microsim.actuarial.charts import avs_chart, save_chart
 
-        save_chart(avs_chart(rates), chart)
+        save_chart(avs_chart(rates), chart, overwrite=overwrite)
     say(f"Life table: {table or DEFAULT_TABLE}. The official rates rest on a table that is not available.")
     print_frame(rates.filter(age_months=0) if yearly else rates, format, decimals=1 if rounded else 3)
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from microsim.base.errors import InputError
-from microsim.cli.actuarial import ChartOption
+from microsim.cli.charts import ChartOption, OverwriteChartOption, check_chart_options
 from microsim.cli.output import Format, FormatOption, print_frame, say
 
 if TYPE_CHECKING:
@@ -71,6 +71,7 @@ def cor(
         Path | None, Option(metavar="FILE", help="A table with the column year and one per quantity to hold.")
     ] = None,
     chart: ChartOption = None,
+    overwrite: OverwriteChartOption = False,
     format: FormatOption = Format.table,
 ) -> None:
     """Project and steer the COR's aggregate model, 2005-2070.
@@ -87,6 +88,7 @@ def cor(
     """
     from microsim.actuarial.cor import SCENARIOS, cor_projection, read_cor_paths
 
+    check_chart_options(chart, overwrite)
     targets: dict[str, Target] = dict(read_cor_paths(paths)) if paths else {}
     for name, target in map(_parse_hold, hold or []):
         if name in targets:
@@ -97,7 +99,7 @@ def cor(
     if chart:
         from microsim.actuarial.charts import cor_chart, save_chart
 
-        save_chart(cor_chart(projection, cor_projection(scenario), title), chart)
+        save_chart(cor_chart(projection, cor_projection(scenario), title), chart, overwrite=overwrite)
     say(title)
     print_frame(projection, format, decimals=4)
 

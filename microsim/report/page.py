@@ -1,20 +1,19 @@
 """The report as one HTML file."""
 
 import os
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
-from microsim.base.errors import InputError
-from microsim.base.staging import staged
+from microsim.base.staging import Redrawn, staged
 from microsim.base.version import __version__
 from microsim.report.findings import findings, population_notice
 from microsim.report.rendering import render
 from microsim.report.sections import SECTIONS
 from microsim.report.source import Source
 from microsim.report.words import Words, clipped
-from microsim.store.results import Results, is_duckdb
+from microsim.store.results import Results
 
 _GENERATOR = b'<meta name="generator" content="microsim '
 _HEAD_BYTES = 512
@@ -32,9 +31,7 @@ def write_report(
     results = results if isinstance(results, Results) else Results(results)
     check_target(out, overwrite)
     page = _page(results, words)
-    with staged(
-        out, overwrite=True, check_replaceable=lambda path: _check_existing(path, overwrite)
-    ) as draft:
+    with _staged(out, overwrite) as draft:
         draft.write_text(page, encoding="utf-8")
     return Path(out)
 
@@ -45,22 +42,17 @@ class _Writable(Exception):
 
 def check_target(out: str | os.PathLike[str], overwrite: bool = False) -> None:
     """Raise the `InputError` that `write_report` would raise for `out`, and write nothing."""
-    with (
-        suppress(_Writable),
-        staged(out, overwrite=True, check_replaceable=lambda path: _check_existing(path, overwrite)),
-    ):
+    with suppress(_Writable), _staged(out, overwrite):
         raise _Writable
 
 
-def _check_existing(path: Path, overwrite: bool) -> None:
-    if is_duckdb(path):
-        raise InputError(f"{path}: is a database, which a report never replaces; choose another name")
+def _staged(out: str | os.PathLike[str], overwrite: bool) -> AbstractContextManager[Path]:
+    return staged(out, overwrite=overwrite, redrawn=Redrawn("report", _is_report))
+
+
+def _is_report(path: Path) -> bool:
     with path.open("rb") as file:
-        if not overwrite and _GENERATOR not in file.read(_HEAD_BYTES):
-            raise InputError(
-                f"{path}: already exists and is not a microsim report; "
-                "add --overwrite to replace it, or choose another name"
-            )
+        return _GENERATOR in file.read(_HEAD_BYTES)
 
 
 def _page(results: Results, words: Words) -> str:

@@ -25,6 +25,20 @@ def test_another_file_needs_overwrite(cli, results, tmp_path):
     assert out.read_bytes().startswith(b"<!doctype html>")
 
 
+def test_a_chart_does_not_replace_a_report(cli, pages, tmp_path):
+    out = shutil.copy(pages["en"].path, tmp_path / "report.html")
+    assert (cli("neutral", "--chart", out).code, out.read_bytes()) == (2, pages["en"].path.read_bytes())
+
+
+def test_the_image_replaces_only_an_earlier_one(results, tmp_path):
+    (out := tmp_path / "logo.svg").write_text("<svg/>")
+    with pytest.raises(InputError, match="is not a microsim image"):
+        write_image(results.path, out)
+    write_image(results.path, out, overwrite=True)
+    write_image(results.path, out)
+    assert "Year of birth" in out.read_text(encoding="utf-8")
+
+
 def test_checking_a_target_writes_nothing(tmp_path):
     check_target(tmp_path / "report.html", False)
     assert not list(tmp_path.iterdir())
