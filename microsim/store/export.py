@@ -1,22 +1,28 @@
 """Writing tables of a results file as Parquet, CSV or xlsx."""
 
+import io
 import math
 import os
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime
+from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import polars as pl
 
 from microsim.base.errors import InputError
-from microsim.base.staging import staged
-from microsim.store.results import Results, is_duckdb
+from microsim.base.staging import check_room, free_bytes, staged
+from microsim.store.cells import csv_text, flattened
+from microsim.store.results import Results
 
 FORMATS = ("parquet", "csv", "xlsx")
 MAX_SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 MAX_CELL_CHARACTERS = 32_767
 _EXACT_IN_EXCEL = 10**15
+_BATCH_ROWS = 122_880
+# A sheet is written as XML, copied, then zipped.
+_SHEET_COPIES, _SHEET_CELL_BYTES = 2, 75
 
 Batches = Iterable[pl.DataFrame]
 
@@ -45,70 +51,60 @@ def _export(results: Results, queries: Mapping[str, str], path: Path, overwrite:
         raise InputError(f"{path}: the name must end in .parquet, .csv or .xlsx")
     if len(queries) > 1 and format != "xlsx":
         raise InputError(f"{path}: a {format} file holds one table; export them one by one, or to .xlsx")
-    with staged(path, overwrite=overwrite, check_replaceable=_refuse_databases) as draft:
+    with staged(path, overwrite=overwrite) as draft:
         if format == "xlsx":
             return _write_workbook(results, queries, draft, path)
         (query,) = queries.values()
-        with results.stream(query) as batches:
-            return _write_csv(batches, draft) if format == "csv" else _write_parquet(batches, draft)
+        write = _write_csv if format == "csv" else _write_parquet
+        with results.stream(query, _BATCH_ROWS) as batches, draft.open("wb") as file:
+            first = next(batches)
+            write([first], sample := io.BytesIO())
+            _check_room_for_rows(results, query, path, first.height, sample.tell())
+            return write(chain([first], batches), file)
 
 
-def _refuse_databases(path: Path) -> None:
-    if is_duckdb(path):
-        raise InputError(f"{path}: is a database; an export does not overwrite it")
+def _check_room_for_rows(results: Results, query: str, path: Path, first_rows: int, first_bytes: int) -> None:
+    """The rows to come are taken to weigh as much as the first batch's."""
+    if first_rows < _BATCH_ROWS:
+        return check_room(path, first_bytes)
+    row_bytes = first_bytes / first_rows
+    too_many = int(2 * free_bytes(path) / row_bytes) + first_rows  # a mistaken join can be endless
+    rows = results.count(query, too_many)
+    advice = "; Parquet is smaller" if path.suffix.lower() == ".csv" else ""
+    check_room(path, rows * row_bytes, advice, at_least=rows == too_many)
 
 
-def _write_parquet(batches: Batches, draft: Path) -> int:
+def _write_parquet(batches: Batches, file: BinaryIO) -> int:
     import pyarrow.parquet as pq
 
     tables = (batch.to_arrow() for batch in batches)
     first = next(tables)
-    with pq.ParquetWriter(draft, first.schema, compression="zstd") as writer:
-        writer.write_table(first)
-        rows = first.num_rows
-        for table in tables:
+    rows = 0
+    with pq.ParquetWriter(file, first.schema, compression="zstd") as writer:
+        for table in chain([first], tables):
+            for field, expected in zip(table.schema, first.schema, strict=True):
+                if field != expected:
+                    raise InputError(
+                        f"column {field.name}: some values do not fit its type; cast it to VARCHAR"
+                    )
             writer.write_table(table)
             rows += table.num_rows
     return rows
 
 
-def _write_csv(batches: Batches, draft: Path) -> int:
+def _write_csv(batches: Batches, file: BinaryIO) -> int:
     rows = 0
-    with draft.open("wb") as file:
-        for batch in batches:
-            batch = flattened(batch)
-            # A spreadsheet runs a cell that starts like a formula, quoted or not. A leading ' stops it.
-            text = pl.col(pl.String)
-            signed_number = text.str.contains(r"^[-+]\d+([.,]\d+)?$")
-            guarded = pl.when(signed_number).then(text).otherwise(text.str.replace(r"^([=+\-@\t\r])", "'$1"))
-            batch.with_columns(guarded.name.keep()).write_csv(file, include_header=not rows)
-            rows += batch.height
+    for batch in batches:
+        file.write(csv_text(batch, header=not rows).encode())
+        rows += batch.height
     return rows
-
-
-def flattened(frame: pl.DataFrame, *, keep_nested: bool = False) -> pl.DataFrame:
-    """Lists, structures and bytes as text, for formats that have only plain cells."""
-    return frame.with_columns(
-        pl.Series(
-            column.name, [None if value is None else str(value) for value in column.to_list()], pl.String
-        )
-        for column in frame
-        if (column.dtype.is_nested() and not keep_nested) or column.dtype == pl.Binary
-    )
 
 
 def _write_workbook(results: Results, queries: Mapping[str, str], draft: Path, path: Path) -> int:
     import xlsxwriter
 
-    for name, query in queries.items():  # before minutes of writing
-        rows = 0
-        with results.stream(query) as batches:
-            for batch in batches:
-                if (rows := rows + batch.height) > MAX_SHEET_ROWS:
-                    raise InputError(
-                        f"{path}: {name} has more than the {MAX_SHEET_ROWS:,} rows that fit in a sheet; "
-                        "use .parquet or .csv"
-                    )
+    # Before minutes of writing.
+    check_room(path, sum(_sheet_bytes(results, query, f"{path}: {name}") for name, query in queries.items()))
     total = 0
     options = {
         "constant_memory": True,
@@ -128,6 +124,21 @@ def _write_workbook(results: Results, queries: Mapping[str, str], draft: Path, p
             total += _write_sheet(book.add_worksheet(name[:31]), batches, formats, f"{path}: {name}")
     book.close()
     return total
+
+
+def _sheet_bytes(results: Results, query: str, place: str) -> int:
+    """The room that a sheet takes while the workbook is packed."""
+    rows = size = 0
+    with results.stream(query) as batches:
+        for batch in batches:
+            if (rows := rows + batch.height) > MAX_SHEET_ROWS:
+                raise InputError(
+                    f"{place} has more than the {MAX_SHEET_ROWS:,} rows that fit in a sheet; "
+                    "use .parquet or .csv"
+                )
+            cells = sum(column.count() for column in batch)
+            size += _SHEET_CELL_BYTES * cells + _SHEET_COPIES * len(csv_text(batch, header=False))
+    return size
 
 
 def _write_sheet(sheet: Any, batches: Batches, formats: Mapping[type, Any], place: str) -> int:

@@ -3,19 +3,23 @@
 import os
 import re
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import duckdb
 import numpy as np
 import polars as pl
 import pyarrow as pa
 
+from microsim.base.caller import for_caller
 from microsim.base.errors import InputError, unknown
+from microsim.base.staging import is_duckdb
 from microsim.store import schema
 from microsim.store.definitions import identifier
+from microsim.store.frames import PlainRows, frame_of
 
 OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 # A read-only connection could still write other files, with COPY or by spilling to disk.
@@ -24,7 +28,9 @@ _SEAL = "SET enable_external_access = false; SET lock_configuration = true"
 _LAW_AS_NUMBER = re.compile(r"convert string .* to INT32 .*column (reform|base|legislation)")
 _SEALING = threading.Lock()
 _READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
+_POLL_SECONDS = 0.1
 
+Value = TypeVar("Value")
 Parameters = Sequence[Any] | Mapping[str, Any] | None
 
 
@@ -42,8 +48,17 @@ class Results:
 
     def sql(self, query: str, params: Parameters = None) -> pl.DataFrame:
         """Run one query. `params` fills its `?` (a sequence) or its `$name` (a mapping)."""
-        with self._connection() as connection:
-            return frame_of(_relation(connection, query, params))
+        with self._connection() as connection, _stoppable(connection) as thread:
+            return _awaited(thread.submit(lambda: frame_of(_relation(connection, query, params))))
+
+    def count(self, query: str, at_most: int) -> int:
+        """The number of a query's rows. It stops at `at_most`."""
+        with self._connection() as connection, _stoppable(connection) as thread:
+
+            def counted() -> pl.DataFrame:
+                return frame_of(_relation(connection, query, None).limit(at_most).aggregate("count(*)"))
+
+            return int(_awaited(thread.submit(counted)).item())
 
     def table(self, name: str) -> pl.DataFrame:
         """A whole table or view."""
@@ -73,29 +88,21 @@ class Results:
         return f"SELECT * FROM {identifier(self._known(name))}"
 
     @contextmanager
-    def stream(self, query: str, batch_rows: int = 122_880) -> Iterator[Iterator[pl.DataFrame]]:
+    def stream(
+        self, query: str, batch_rows: int = 122_880, *, text_keys: bool = False
+    ) -> Iterator[Iterator[pl.DataFrame]]:
         """A query's rows in batches, for results larger than memory.
 
         There is always a first batch, and each but the last has at least `batch_rows` rows.
+        `text_keys` turns the keys of maps into text, as JSON wants them.
         """
 
-        def batches(reader: pa.RecordBatchReader) -> Iterator[pl.DataFrame]:
-            pieces, rows, is_first = [], 0, True
+        with self._connection() as connection, _stoppable(connection) as thread:
+            batches = _batches(connection, query, batch_rows, text_keys)
             try:
-                for piece in reader:  # of any size: each of DuckDB's threads ends its own
-                    pieces.append(piece)
-                    if (rows := rows + piece.num_rows) >= batch_rows:
-                        yield pl.DataFrame(pa.Table.from_batches(pieces))
-                        pieces, rows, is_first = [], 0, False
-            except (OSError, pa.ArrowException) as error:  # how a late SQL error comes through Arrow
-                raise duckdb.Error(str(error)) from None
-            if rows or is_first:
-                yield pl.DataFrame(pa.Table.from_batches(pieces, reader.schema))
-
-        with self._connection() as connection:
-            relation = _with_plain_types(_relation(connection, query, None))
-            with relation.to_arrow_reader(batch_rows) as reader:
-                yield batches(reader)
+                yield _fetched_on(thread, batches)
+            finally:
+                thread.submit(batches.close)
 
     def _known(self, name: str) -> str:
         names = {known.lower(): known for known in self.tables()["name"]}
@@ -105,7 +112,7 @@ class Results:
 
     @contextmanager
     def _connection(self) -> Iterator[duckdb.DuckDBPyConnection]:
-        with interruptible(), self._open() as connection:
+        with self._open() as connection:
             try:
                 _seal(connection)
                 self._check_format(connection)
@@ -118,8 +125,6 @@ class Results:
                 raise InputError(
                     f"{self.path}: a query can read this file only, and change nothing"
                 ) from None
-            except duckdb.InterruptException:
-                raise KeyboardInterrupt from None
             except duckdb.Error as error:
                 hint = "\nnames of laws are text: write '1993'" if _LAW_AS_NUMBER.search(str(error)) else ""
                 raise InputError(f"{self.path}: {error}{hint}") from None
@@ -127,9 +132,11 @@ class Results:
     def _open(self) -> duckdb.DuckDBPyConnection:
         try:
             if not self._absolute.exists():
-                raise InputError(f"{self.path}: no such file; `microsim run` makes one")
+                maker = for_caller(command="microsim run", python="microsim.run()")
+                raise InputError(f"{self.path}: no such file; `{maker}` makes one")
             if not self._absolute.is_file() or not is_duckdb(self._absolute):
                 raise InputError(f"{self.path}: not a microsim results file")
+            check_path(self.path, self._absolute)
             connection = duckdb.connect(self._absolute, read_only=True, config=_READ_ONLY)
         except OSError as error:
             raise InputError(f"{self.path}: {error.strerror}") from None
@@ -158,10 +165,16 @@ def _seal(connection: duckdb.DuckDBPyConnection) -> None:
             connection.execute(_SEAL)
 
 
-def is_duckdb(path: Path) -> bool:
-    """Asked first, because DuckDB opens a CSV or Parquet file as if it were a database."""
-    with path.open("rb") as file:
-        return file.read(12)[8:] == b"DUCK"
+def check_path(shown: Path, path: Path, *, to_write: bool = False) -> None:
+    """DuckDB takes a backslash for a separator, and puts its log's suffix before a question mark."""
+    text = str(path).removeprefix(path.anchor).replace(os.sep, "/")
+    if "\\" in text or (to_write and "?" in text):
+        fault = "with a backslash" if "\\" in text else "with a question mark"
+    elif re.search("[\ud800-\udfff]", text):
+        fault = "that is not UTF-8"
+    else:
+        return
+    raise InputError(f"{shown}: DuckDB cannot take a path {fault}; choose another name or folder")
 
 
 def _why_closed(error: duckdb.Error) -> str:
@@ -187,42 +200,62 @@ def _relation(
     # PIVOT is a query that DuckDB runs as several statements.
     if statements[0].type not in _READING and statements[0].type.name != "MULTI":
         raise duckdb.PermissionException
+    query = _without_ending(query)
     if isinstance(params, Mapping):
         return connection.sql(query, params={name: _native(value) for name, value in params.items()})
     return connection.sql(query, params=[_native(value) for value in params] if params else None)
+
+
+def _without_ending(query: str) -> str:
+    """A semicolon before a comment would keep the query from being nested in another."""
+    text = query.encode()  # tokens are placed in bytes
+    for start, kind in reversed(duckdb.tokenize(query)):
+        if kind.name != "comment" and text[start : start + 1] != b";":
+            break
+        text = text[:start]
+    return text.decode()
+
+
+def _batches(
+    connection: duckdb.DuckDBPyConnection, query: str, batch_rows: int, text_keys: bool
+) -> Generator[pl.DataFrame]:
+    plain = PlainRows(_relation(connection, query, None), text_keys=text_keys)
+    pieces, rows, is_first = [], 0, True
+    with plain.relation.to_arrow_reader(batch_rows) as reader:
+        try:
+            for piece in reader:  # of any size: each of DuckDB's threads ends its own
+                pieces.append(piece)
+                if (rows := rows + piece.num_rows) >= batch_rows:
+                    yield plain.frame(pa.Table.from_batches(pieces))
+                    pieces, rows, is_first = [], 0, False
+        except (OSError, pa.ArrowException) as error:  # how a late SQL error comes through Arrow
+            raise duckdb.Error(str(error)) from None
+        if rows or is_first:
+            yield plain.frame(pa.Table.from_batches(pieces, reader.schema))
+
+
+def _fetched_on(thread: ThreadPoolExecutor, batches: Iterator[pl.DataFrame]) -> Iterator[pl.DataFrame]:
+    while (batch := _awaited(thread.submit(lambda: next(batches, None)))) is not None:
+        yield batch
 
 
 def _native(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def frame_of(relation: duckdb.DuckDBPyRelation | None) -> pl.DataFrame:
-    return pl.DataFrame() if relation is None else pl.DataFrame(_with_plain_types(relation).to_arrow_table())
-
-
-def _with_plain_types(relation: duckdb.DuckDBPyRelation) -> duckdb.DuckDBPyRelation:
-    """Sums of integers and literals like 1.5 would reach polars as decimals, and intervals not at all."""
-    plain = {"HUGEINT": "BIGINT", "DECIMAL": "DOUBLE", "INTERVAL": "VARCHAR", "ENUM": "VARCHAR"}
-    casts = [None if str(t).endswith("]") else plain.get(str(t).partition("(")[0]) for t in relation.types]
-    names: list[str] = []
-    for name in relation.columns:  # SQL allows one name twice, and polars does not
-        while name in names:
-            name += "_"
-        names.append(name)
-    if not any(casts) and names == relation.columns:
-        return relation
-    values = (f"CAST(#{at} AS {cast})" if cast else f"#{at}" for at, cast in enumerate(casts, 1))
-    return relation.project(", ".join(f"{v} AS {identifier(n)}" for v, n in zip(values, names, strict=True)))
-
-
 @contextmanager
-def interruptible() -> Iterator[None]:
-    """DuckDB wraps a Ctrl-C that arrives during a query in an error of its own: unwrap it."""
-    try:
-        yield
-    except (RuntimeError, duckdb.Error) as error:
-        if isinstance(cause := error.__cause__ or error.__context__, KeyboardInterrupt | SystemExit):
-            raise cause from None
-        if str(error) == "Query interrupted":  # during a commit, the cause is lost
-            raise KeyboardInterrupt from None
-        raise
+def _stoppable(connection: duckdb.DuckDBPyConnection) -> Iterator[ThreadPoolExecutor]:
+    """A thread for DuckDB's work: a stream does not heed Ctrl-C, and the main thread then can."""
+    with ThreadPoolExecutor(1, "microsim-query") as thread:
+        try:
+            yield thread
+        finally:
+            idle = thread.submit(lambda: None)
+            while not wait([idle], _POLL_SECONDS).done:
+                connection.interrupt()
+
+
+def _awaited(future: Future[Value]) -> Value:
+    while not wait([future], _POLL_SECONDS).done:  # on Windows, Ctrl-C does not end a wait
+        pass
+    return future.result()

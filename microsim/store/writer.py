@@ -12,14 +12,18 @@ import duckdb
 import polars as pl
 import pyarrow as pa
 
+from microsim.base.caller import for_caller
 from microsim.base.errors import InputError
+from microsim.base.machine import available_cores
 from microsim.base.staging import staged
 from microsim.store import schema
 from microsim.store.definitions import Table, View, identifier, literal
-from microsim.store.results import OFFLINE, Results, frame_of, interruptible
+from microsim.store.frames import frame_of
+from microsim.store.results import OFFLINE, Results, check_path
 
 # Several of DuckDB's row groups at once: they are compressed in parallel and go straight to the file.
 BATCH_BYTES = 64_000_000
+_MOST_THREADS = 8  # each holds a row group, within one limit on memory
 
 
 class ResultsWriter:
@@ -90,21 +94,23 @@ class ResultsWriter:
     def query(self, sql: str) -> pl.DataFrame:
         """Run SQL on everything appended so far."""
         self._commit()
-        with interruptible():
+        with _interruptible():
             return frame_of(self._connection.sql(sql))
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
+        check_path(self.path, Path(os.path.realpath(self.path)), to_write=True)
+        summary_only = for_caller(command="--summary-only", python="Study(summary_only=True)")
         with (
             staged(
                 self.path,
                 overwrite=self._overwrite,
                 expected_bytes=self._expected_bytes,
-                advice_if_short="; --summary-only keeps the summary tables alone",
+                advice_if_short=f"; {summary_only} keeps the summary tables alone",
                 check_replaceable=_check_replaceable,
                 companions=(".wal",),  # an old log would make the new file unopenable
             ) as draft,
-            interruptible(),
+            _interruptible(),
             duckdb.connect(draft, config=self._settings()) as self._connection,
             ThreadPoolExecutor(1, "microsim-writer") as self._worker,
         ):
@@ -128,7 +134,7 @@ class ResultsWriter:
 
     def _settings(self) -> dict[str, Any]:
         settings = {**OFFLINE, "storage_compatibility_version": "v1.0.0", "memory_limit": "512MB"}
-        return settings | ({"threads": self._threads} if self._threads else {})
+        return settings | {"threads": min(self._threads or _MOST_THREADS, _MOST_THREADS, available_cores())}
 
     def _send(self, table: str) -> None:
         rows = pa.concat_tables(self._waiting.pop(table))
@@ -157,6 +163,17 @@ class ResultsWriter:
     def _commit(self) -> None:
         self.flush()
         self._wait()
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """DuckDB replaces a Ctrl-C that arrives during a query with this error, which has no other cause."""
+    try:
+        yield
+    except RuntimeError as error:
+        if str(error) == "Query interrupted":
+            raise KeyboardInterrupt from None
+        raise
 
 
 def _check_replaceable(path: Path) -> None:

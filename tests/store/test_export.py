@@ -1,3 +1,4 @@
+import shutil
 import zipfile
 
 import polars as pl
@@ -73,6 +74,41 @@ def test_an_export_replaces_a_file_only_when_asked(small_results, tmp_path, cli)
     command = ("export", "persons", "--db", small_results, "--out", out)
     assert (cli(*command).code, out.read_text()) == (2, "mine")
     assert (cli(*command, "--overwrite").code, out.read_text()[:9]) == (0, "person_id")
+
+
+@pytest.fixture
+def leave_free(monkeypatch, tmp_path):
+    usage = shutil.disk_usage(tmp_path)
+    return lambda size: monkeypatch.setattr(shutil, "disk_usage", lambda _: usage._replace(free=int(size)))
+
+
+@pytest.mark.parametrize(
+    ("format", "rows"),
+    [("csv", 1000), ("csv", 500_000), ("parquet", 1000), ("parquet", 500_000), ("xlsx", 1000)],
+)
+def test_an_export_asks_for_about_the_room_that_it_takes(small_results, tmp_path, leave_free, format, rows):
+    def export():
+        return export_query(
+            Results(small_results), f"SELECT hash(range) FROM range({rows})", out, overwrite=True
+        )
+
+    out = tmp_path / f"q.{format}"
+    export()
+    before = out.read_bytes()
+    leave_free(0.8 * len(before))
+    with pytest.raises(InputError, match=r"needs about .* MB, and the disk has"):
+        export()
+    assert list(tmp_path.iterdir()) == [out] and out.read_bytes() == before
+    leave_free(
+        200 * rows if format == "xlsx" else 1.2 * len(before)
+    )  # a sheet is written before it is zipped
+    assert export() == rows
+
+
+def test_an_endless_export_is_refused_without_counting_it_all(small_results, tmp_path, leave_free):
+    leave_free(10**7)
+    with pytest.raises(InputError, match=r"needs more than 2\d MB, and the disk has 10 MB free; Parquet"):
+        export_query(Results(small_results), f"FROM range({10**15})", tmp_path / "q.csv")
 
 
 def test_an_export_never_replaces_the_results(tmp_path):

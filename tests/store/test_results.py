@@ -43,6 +43,7 @@ def test_tables_and_columns_are_listed_with_their_comments(small_results):
         ("SUMMARIZE persons", 4),
         ("SHOW TABLES", 3),
         ("FROM persons; -- all", 3),
+        ("SELECT 1.5, 'éé;' ;; /* the */ -- end", 1),
         ("PIVOT persons ON person_id USING sum(pension)", 3),
         ("EXPLAIN FROM persons", 1),
     ],

@@ -145,7 +145,7 @@ def test_a_file_without_its_study_row_is_not_published(path):
 
 def test_an_existing_file_is_replaced_only_when_asked(path):
     write(path)
-    with pytest.raises(InputError, match="already exists; add --overwrite"):
+    with pytest.raises(InputError, match="already exists; pass overwrite=True"):
         write(path, title="second")
     assert title(path) == "first"
     assert title(write(path, title="second", overwrite=True)) == "second"
