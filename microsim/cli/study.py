@@ -14,8 +14,11 @@ from microsim.cli.output import Format, FormatOption, print_frame
 PeopleOption = Annotated[
     str | None, typer.Option(metavar="N|all", help="People to generate; all is about 16 million.")
 ]
-ThreadsOption = Annotated[int | None, typer.Option(min=1, help="Default: every core.")]
-ChunkOption = Annotated[int, typer.Option(min=1, help="People in one task.")]
+ThreadsOption = Annotated[
+    int | None,
+    typer.Option(min=1, help="At most. Default: as many as the cores and the memory allow, up to 16."),
+]
+ChunkOption = Annotated[int, typer.Option(min=1, help="People in one task, at most.")]
 SchedulerOption = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Compute on a Dask cluster.")]
 OverwriteOption = Annotated[bool, typer.Option("--overwrite", help="Replace an existing file.")]
 

@@ -1,32 +1,40 @@
 """Where segments are computed: on this machine's threads, or on a Dask cluster."""
 
-import os
-import pickle
-import zlib
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
+from importlib.util import find_spec
 from itertools import islice
-from typing import Any, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
-from microsim.base.errors import InputError
-from microsim.base.version import __version__
+from microsim.base.caller import option
+from microsim.base.errors import InputError, InputWarning
+from microsim.base.machine import available_cores, usable_bytes
 from microsim.population.blocks import SEGMENT_PEOPLE
 
+Job = TypeVar("Job")
 Result = TypeVar("Result")
 Progress = Callable[[str, int, int], None]  # the stage, work done, work in all
-_CONNECT_SECONDS = 10
+
+MOST_DEFAULT_THREADS = 16
+# Measured on the default study with full segments, with a margin.
+_BASE_BYTES, _THREAD_BYTES = 1_500_000_000, 250_000_000
+_SEGMENTS_IN_CHUNKS = 8  # held at once by this machine, unless it has more threads
 
 
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+class _Pool(NamedTuple, Generic[Job, Result]):
+    submit: Callable[[list[Job]], Callable[[], list[Result]]]  # gives the function that waits
+    chunks_ahead: int
+    most_segments_in_chunk: int
 
 
 @dataclass(frozen=True)
 class Workers:
-    """None of these settings changes a result. `chunk_size` is in people, by whole segments."""
+    """None of these settings changes a result. `threads` and `chunk_size`, in people, are upper limits."""
 
     threads: int | None = None
     chunk_size: int = SEGMENT_PEOPLE
@@ -35,55 +43,58 @@ class Workers:
     def __post_init__(self) -> None:
         for name, number in (("threads", self.threads), ("chunk_size", self.chunk_size)):
             if number is not None and number < 1:
-                raise InputError(f"{name} must be 1 or more, not {number}")
+                raise InputError(f"{option(name)} must be 1 or more, not {number}")
+        if self.threads and self.threads > (used := self.local_threads()):
+            limit = "cores" if used == available_cores() else "memory"
+            message = (
+                f"{option('threads')}: using {used}, not {self.threads}, to fit the {limit} allowed here"
+            )
+            warnings.warn(message, InputWarning, stacklevel=4)
 
-    def map(self, work: Callable[[Any], Result], jobs: Iterable[Any]) -> Iterator[Result]:
+    def local_threads(self) -> int:
+        """Each holds a segment in memory, so more of them than cores would cost and gain nothing."""
+        affordable = max(1, (usable_bytes() - _BASE_BYTES) // _THREAD_BYTES)
+        return min(self.threads or MOST_DEFAULT_THREADS, available_cores(), affordable)
+
+    def map(self, work: Callable[[Job], Result], jobs: Iterable[Job]) -> Iterator[Result]:
         """`work(job)` for each job, in order, with only a few results in memory at a time."""
-        remaining, per_chunk = iter(jobs), max(1, self.chunk_size // SEGMENT_PEOPLE)
-        with self._on_cluster(work) if self.scheduler else self._on_threads(work) as (submit, ahead):
-            running: deque[Any] = deque()
+        remaining, on_chunk = iter(jobs), partial(_work_on, work)
+        opened = (
+            _on_cluster(on_chunk, self.scheduler)
+            if self.scheduler
+            else _on_threads(on_chunk, self.local_threads())
+        )
+        with opened as pool:
+            per_chunk = max(1, min(self.chunk_size // SEGMENT_PEOPLE, pool.most_segments_in_chunk))
+            running: deque[Callable[[], list[Result]]] = deque()
             while chunk := list(islice(remaining, per_chunk)):
-                running.append(submit(chunk))
-                if len(running) > ahead:
-                    yield from running.popleft().result()
+                running.append(pool.submit(chunk))
+                if len(running) > pool.chunks_ahead:
+                    yield from running.popleft()()
             while running:
-                yield from running.popleft().result()
-
-    @contextmanager
-    def _on_threads(self, work: Callable[[Any], Any]) -> Iterator[tuple[Callable[[Any], Any], int]]:
-        threads = self.threads or available_cores()
-        pool = ThreadPoolExecutor(threads, "microsim")
-        try:
-            yield (lambda chunk: pool.submit(_work_on, work, chunk)), threads + 1
-        finally:
-            pool.shutdown(cancel_futures=True)
-
-    @contextmanager
-    def _on_cluster(self, work: Callable[[Any], Any]) -> Iterator[tuple[Callable[[Any], Any], int]]:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError('--scheduler needs Dask: pip install "microsim[cluster]"') from None
-        try:
-            client = Client(self.scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(f"no Dask scheduler answers at {self.scheduler}: {error}") from None
-        with client:
-            try:
-                client.wait_for_workers(1, timeout=6 * _CONNECT_SECONDS)
-            except TimeoutError:
-                raise InputError(f"the Dask scheduler at {self.scheduler} has no worker") from None
-            # A task's result is rebuilt if its worker dies; scattered data would be lost.
-            shared = client.submit(_unpack, zlib.compress(pickle.dumps(work), 1), __version__, pure=False)
-            ahead = 2 * sum(client.nthreads().values())
-            yield (lambda chunk: client.submit(_work_on, shared, chunk, pure=False)), ahead
+                yield from running.popleft()()
 
 
-def _unpack(packed: bytes, version: str) -> Any:
-    if version != __version__:
-        raise InputError(f"a Dask worker has microsim {__version__}, and this machine has {version}")
-    return pickle.loads(zlib.decompress(packed))
+@contextmanager
+def _on_threads(work: Callable[[list[Job]], list[Result]], threads: int) -> Iterator[_Pool[Job, Result]]:
+    pool = ThreadPoolExecutor(threads, "microsim")
+    try:
+        yield _Pool(
+            lambda chunk: pool.submit(work, chunk).result, threads + 1, _SEGMENTS_IN_CHUNKS // (threads + 2)
+        )
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
-def _work_on(work: Callable[[Any], Result], chunk: list[Any]) -> list[Result]:
+@contextmanager
+def _on_cluster(work: Callable[[list[Job]], list[Result]], address: str) -> Iterator[_Pool[Job, Result]]:
+    if not find_spec("distributed"):
+        raise InputError(f'{option("scheduler")} needs Dask: pip install "microsim[cluster]"')
+    from microsim.study.cluster import connected
+
+    with connected(address, work) as cluster:
+        yield _Pool(cluster.submit, 2 * cluster.threads, _SEGMENTS_IN_CHUNKS)
+
+
+def _work_on(work: Callable[[Job], Result], chunk: list[Job]) -> list[Result]:
     return [work(job) for job in chunk]
