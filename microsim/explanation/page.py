@@ -12,6 +12,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from microsim.base.caller import for_caller
+
 if TYPE_CHECKING:
     from microsim.explanation.result import Explanation
 
@@ -177,9 +179,10 @@ def _legend(explanation: Explanation) -> list[str]:
     )
     if "survey_epdr" in explanation.steps["step"]:
         text += f"The survey EPDR is that of Daniel et al. (2017): basic pensions, valued in {survey.year}. "
+    steps = for_caller(command="--format csv", python=".steps")
     return _wrapped(
         f"{text}CSS is the Code de la sécurité sociale, CPCMR the Code des pensions civiles et militaires. "
-        "A line cites the texts of all the laws shown; --format csv gives each law's."
+        f"A line cites the texts of all the laws shown; {steps} gives each law's."
     )
 
 

@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 import polars as pl
 
+from microsim.base.caller import for_caller
 from microsim.base.errors import InputWarning
 from microsim.explanation.case import Case, cases_of
 from microsim.explanation.civil_service import civil_service_steps
@@ -86,7 +87,8 @@ def explain(
 
     notes, of_the_study = list(notes_on(subject, cases)), study.laws()
     if not asked and (others := [law.name for law in of_the_study if law not in shown]):
-        notes.append(f"Also in this study, and shown with --law: {', '.join(others)}.")
+        asking = for_caller(command="--law", python="laws=")
+        notes.append(f"Also in this study, and shown with {asking}: {', '.join(others)}.")
     outcomes = pl.concat(_plain(rows.outcomes(segment, case.law.name, case.outcomes)) for case in cases)
     if stored and not basic_only and not study.summary_only:
         own = outcomes.filter(pl.col("legislation").is_in([law.name for law in shown if law in of_the_study]))

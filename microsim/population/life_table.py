@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
+from microsim.base.caller import option
 from microsim.base.errors import InputError, InputWarning
 from microsim.population.categories import SEXES
 from microsim.population.record_columns import SEX
@@ -66,7 +67,7 @@ class LifeTable:
         if key is None and len(self.keys) == 1:
             return self._counted(ages)[0]
         if key not in self.keys.tolist():
-            cause = "choose one with --year" if key is None else f"{key} is not among them"
+            cause = f"choose one with {option('year')}" if key is None else f"{key} is not among them"
             raise InputError(f"{self.name}: has {self.key}s from {self.keys[0]} to {self.keys[-1]}; {cause}")
         return self._counted(ages)[self.keys.tolist().index(key)]
 

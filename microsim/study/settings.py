@@ -6,6 +6,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from microsim.base.caller import for_caller
 from microsim.base.errors import InputError, unknown
 from microsim.base.settings import Settings, check, read_toml
 from microsim.econometrics import Model
@@ -122,7 +123,8 @@ class Study(Settings):
         path = Path(path)
         given = read_toml(path)
         if "measure" in given and "base" in given:
-            raise InputError(f"{path}: this is a reform, not a study; run it with --reform {path}")
+            how = for_caller(command=f"--reform {path}", python=f"reforms=[{str(path)!r}]")
+            raise InputError(f"{path}: this is a reform, not a study; run it with {how}")
         return check(cls, from_folder(given, path.absolute().parent), str(path))
 
     @field_validator("legislations", mode="before")

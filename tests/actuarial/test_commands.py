@@ -91,9 +91,10 @@ def test_charts(cli, tmp_path, arguments, text):
         ("neutral --cohort 1950 --occupation manger", "did you mean 'manager'"),
         ("neutral --law 2003", "need --kind distance"),
         ("neutral --chart chart.docx", "unknown chart format"),
-        ("neutral --chart absent/chart.svg", "No such file"),
+        ("neutral --chart absent/chart.svg", "there is no folder"),
+        ("cor --overwrite", "goes with --chart"),
         ("avs --women-share 50", "write 0.5"),
-        ("lpp --maximum-pension -1", "maximum_pension"),
+        ("lpp --maximum-pension -1", "--maximum-pension"),
     ],
 )
 def test_bad_input_exits_2_with_its_cause(cli, tmp_path, monkeypatch, arguments, message):
