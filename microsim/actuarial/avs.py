@@ -101,7 +101,7 @@ def monthly_rates(
 
 def avs_official_rates() -> pl.DataFrame:
     """`age_years, age_months, rate_pct` as the Federal Social Insurance Office printed them."""
-    return pl.read_csv(_DATA / "avs_official.csv", comment_prefix="#")
+    return pl.read_csv(_DATA / "avs_official.csv", comment_prefix="#", glob=False)
 
 
 def default_swiss_table() -> np.ndarray:

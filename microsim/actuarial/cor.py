@@ -93,7 +93,7 @@ def read_cor_paths(path: Path, names: Sequence[str] = HOLDABLE) -> dict[str, dic
 
 @cache
 def _read(name: str) -> pl.DataFrame:
-    return pl.read_csv(_DATA / name, comment_prefix="#", infer_schema_length=None)
+    return pl.read_csv(_DATA / name, comment_prefix="#", infer_schema_length=None, glob=False)
 
 
 def _refuse_unknown(names: Sequence[str]) -> None:

@@ -78,8 +78,8 @@ def write_population(
 
 
 def _appender(path: Path, format: str, stack: ExitStack) -> Callable[[pl.DataFrame], None]:
+    file = stack.enter_context(path.open("wb"))
     if format == "csv":
-        file = stack.enter_context(path.open("wb"))
         return lambda frame: frame.write_csv(file, include_header=file.tell() == 0)
     from pyarrow.parquet import ParquetWriter
 
@@ -88,7 +88,7 @@ def _appender(path: Path, format: str, stack: ExitStack) -> Callable[[pl.DataFra
     def append(frame: pl.DataFrame) -> None:
         nonlocal writer
         table = frame.to_arrow()
-        writer = writer or stack.enter_context(ParquetWriter(path, table.schema, compression="zstd"))
+        writer = writer or stack.enter_context(ParquetWriter(file, table.schema, compression="zstd"))
         writer.write_table(table)
 
     return append
