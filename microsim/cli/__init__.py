@@ -2,22 +2,40 @@
 
 import atexit
 import gc
-import io
 import logging
-import os
 import sys
 import warnings
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
+from microsim.base.caller import on_command_line
 from microsim.base.errors import InputError
 from microsim.base.version import __version__
 from microsim.cli import actuarial, balance, explain, law, pensions, population, report, results, study, sweep
+from microsim.cli.console import ReaderLeft, standard_streams
 from microsim.cli.output import say
 
+
+class _InternalError(Exception):
+    """Carries an error past typer, which takes `EOFError` for Ctrl-D and a broken pipe for its own."""
+
+
+class _Commands(TyperGroup):
+    def invoke(self, ctx: Any) -> object:
+        try:
+            return super().invoke(ctx)
+        except (EOFError, BrokenPipeError) as error:
+            raise _InternalError(f"{type(error).__name__}: {error}") from error
+
+
 app = typer.Typer(
-    add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
+    cls=_Commands,
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
 )
 
 app.command()(study.run)
@@ -59,17 +77,15 @@ class _Said(logging.Handler):
 def main() -> None:
     gc.set_threshold(100_000)  # importing and compiling make millions of objects, and little garbage
     atexit.register(gc.freeze)  # spares the exit a last search for it
-    if isinstance(sys.stdout, io.TextIOWrapper):  # whatever the locale, a pipe gets every accent
-        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     log = logging.getLogger("microsim")
     log.handlers = [_Said()]
     log.setLevel(logging.INFO)
     warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
     try:
-        app(prog_name="microsim")
+        with standard_streams(), on_command_line():
+            app(prog_name="microsim")
     except InputError as error:
         say(f"error: {error}")
         sys.exit(2)
-    except BrokenPipeError:
-        # The reader has left, as `head` does: keep Python from flushing to it at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except ReaderLeft:
+        sys.exit(1)

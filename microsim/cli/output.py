@@ -29,16 +29,19 @@ def print_frame(frame: pl.DataFrame, format: Format, decimals: int = 2) -> None:
     """Print every row. `decimals` rounds the table for the eye; CSV and JSON keep all digits."""
     import polars as pl
 
+    from microsim.store.cells import csv_text, flattened, json_text
+
     if format is Format.csv:
-        sys.stdout.write(frame.write_csv())
+        sys.stdout.write(csv_text(frame))
     elif format is Format.json:
-        print(frame.write_json())
+        print(json_text(frame))
     else:
         with pl.Config(
             tbl_rows=-1,
             tbl_cols=-1,
             tbl_width_chars=-1,
             fmt_str_lengths=10_000,
+            fmt_table_cell_list_len=-1,
             tbl_formatting="ASCII_MARKDOWN",
             tbl_hide_column_data_types=True,
             tbl_hide_dataframe_shape=True,
@@ -46,4 +49,4 @@ def print_frame(frame: pl.DataFrame, format: Format, decimals: int = 2) -> None:
             float_precision=decimals,
             fmt_float="full",
         ):
-            print(frame)
+            print(flattened(frame, keep_nested=True))

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from microsim.cli.output import Format, FormatOption, print_frame
+from microsim.cli.output import Format, FormatOption, print_frame, say
 
 
 class Currency(StrEnum):
@@ -31,7 +31,11 @@ def liquidate(
 
     Example: microsim liquidate persons.csv careers.csv --law 1993 --format csv
     """
+    from microsim.law.catalogue import ENACTED_UNTIL
     from microsim.study import pensions
 
     frame = pensions.liquidate(persons, careers, law, basic_only=basic_only, currency=currency.value)
     print_frame(frame, format, decimals=3)
+    if late := frame.filter(frame["claim_date"].dt.year() > ENACTED_UNTIL)["person_id"].n_unique():
+        who = "1 person claims" if late == 1 else f"{late:,} people claim"
+        say(f"Amounts and coefficients after {ENACTED_UNTIL} are projections: {who} after that year.")

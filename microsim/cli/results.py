@@ -51,13 +51,13 @@ def sql(
             for title, example in schema.EXAMPLES:
                 print(f'\n# {title}\nmicrosim sql "{" ".join(example.split())}"')
     else:
-        with results.stream(query) as batches:
+        with results.stream(query, text_keys=format is Format.json) as batches:
             _print_batches(batches, format, decimals)
 
 
 def _print_batches(batches: "Iterator[pl.DataFrame]", format: Format, decimals: int) -> None:
     """CSV and JSON stream every row, whatever their number. A table is for the eye, and is cut."""
-    from microsim.store.export import flattened
+    from microsim.store.cells import csv_text, json_text
 
     first = next(batches)
     if format is Format.table:
@@ -65,12 +65,12 @@ def _print_batches(batches: "Iterator[pl.DataFrame]", format: Format, decimals: 
         if first.height > MAX_TABLE_ROWS:
             say(f"these are the first {MAX_TABLE_ROWS:,} rows; --format csv prints them all")
     elif format is Format.csv:
-        print_frame(flattened(first), format)
+        print_frame(first, format)
         for batch in batches:
-            sys.stdout.write(flattened(batch).write_csv(include_header=False))
+            sys.stdout.write(csv_text(batch, header=False))
     else:
         for opening, batch in zip(chain("[", repeat(",")), chain([first], batches), strict=False):
-            sys.stdout.write(opening + flattened(batch, keep_nested=True).write_json()[1:-1])
+            sys.stdout.write(opening + json_text(batch)[1:-1])
         print("]")
 
 

@@ -1,6 +1,8 @@
 """What a run prints."""
 
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import polars as pl
@@ -75,8 +77,12 @@ def _readable(changes: pl.DataFrame) -> pl.DataFrame:
     return pl.DataFrame(columns)
 
 
+def _quoted(word: str) -> str:
+    return subprocess.list2cmdline([word]) if sys.platform == "win32" else shlex.quote(word)
+
+
 def _print_next_steps(results: Results, population: str) -> None:
-    db = "" if str(results.path) == "results.duckdb" else f" --db {shlex.quote(str(results.path))}"
+    db = "" if str(results.path) == "results.duckdb" else f" --db {_quoted(str(results.path))}"
     steps = {f"microsim sql{db}": "the tables, with example queries"}
     if population == "synthetic":
         steps[f"microsim validate{db}"] = "simulated figures beside published ones"
