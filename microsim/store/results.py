@@ -6,6 +6,7 @@ import threading
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -100,7 +101,8 @@ class Results:
         with self._connection() as connection, _stoppable(connection) as thread:
             batches = _batches(connection, query, batch_rows, text_keys)
             try:
-                yield _fetched_on(thread, batches)
+                fetched = _fetched_on(thread, batches)
+                yield chain([next(fetched)], fetched)  # a wrong query raises on entering
             finally:
                 thread.submit(batches.close)
 

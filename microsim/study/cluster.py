@@ -1,5 +1,6 @@
 """Computing on a Dask cluster, which may lose its workers or its scheduler."""
 
+import asyncio
 import logging
 import pickle
 import threading
@@ -43,8 +44,22 @@ def connected(address: str, work: Callable[[Task], Result]) -> Iterator["Cluster
             f"the Dask scheduler at {address} is gone, or has cancelled the work; {_KEPT}"
         ) from None
     finally:
+        _close(client)
+
+
+def _close(client: Client) -> None:
+    """Closing cancels any attempt to reconnect, which Dask would log with a traceback."""
+
+    def is_news(record: logging.LogRecord) -> bool:
+        return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
+
+    log = logging.getLogger("distributed.client")
+    log.addFilter(is_news)
+    try:
         with suppress(OSError):  # a scheduler that does not answer says no goodbye either
             client.close()
+    finally:
+        log.removeFilter(is_news)
 
 
 class Cluster(Generic[Task, Result]):

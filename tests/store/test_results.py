@@ -127,6 +127,11 @@ def test_a_wrong_query_exits_with_2(small_results, cli, query, message):
     assert code == 2 and message in err
 
 
+def test_a_wrong_stream_raises_on_entering(small_results):
+    with pytest.raises(InputError, match="syntax error"):
+        Results(small_results).stream("SELEC 1").__enter__()
+
+
 def test_sql_alone_lists_tables_and_examples(small_results, cli):
     out = cli("sql", "--db", small_results).out
     assert "A person's row" in out and schema.EXAMPLES[0][0] in out
