@@ -13,6 +13,7 @@ from microsim.cli.results import DEFAULT_DATABASE, DatabaseOption
 from microsim.cli.study import parse_people
 
 _PEOPLE_FOR_TOLERANCES = 1_000_000
+_ROLES = {"fitted": "fitted", "implied": "follows from fitted figures", "not_fitted": "not fitted"}
 
 
 class FileFormat(StrEnum):
@@ -78,6 +79,8 @@ def validate(db: DatabaseOption = DEFAULT_DATABASE, format: FormatOption = Forma
 
 
 def _in_words(verdict: dict[str, Any]) -> str:
+    from microsim.validation.published import role
+
     count = verdict["figures"]
     score = (
         "no tolerance" if verdict["within"] is None else f"{verdict['within']} of {count} within tolerance"
@@ -85,5 +88,5 @@ def _in_words(verdict: dict[str, Any]) -> str:
     unit = "points" if verdict["unit"] == "per cent" else verdict["unit"]
     gaps = f"mean gap {verdict['mean_gap']:+.2f}, largest {verdict['largest_gap']:+.2f}"
     gaps = gaps if count > 1 else f"gap {verdict['mean_gap']:+.2f}"
-    fitted = "fitted" if verdict["fitted"] else "not fitted"
+    fitted = _ROLES[role(verdict["indicator"], verdict["scope"], verdict["fitted"])]
     return f"{verdict['indicator']}, {verdict['scope']} ({fitted}): {score}; {gaps} {unit}"

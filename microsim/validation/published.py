@@ -3,9 +3,11 @@
 import tomllib
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from microsim.population.categories import SEXES
+
+Role = Literal["not_fitted", "implied", "fitted"]
 
 
 class Figure(NamedTuple):
@@ -17,6 +19,11 @@ class Figure(NamedTuple):
     tolerance: float | None  # in the indicator's unit
     source: str
     fitted: bool
+    implied_by: str | None = None  # the calibration's targets that all but decide it
+
+    @property
+    def is_target(self) -> bool:
+        return self.fitted and not self.implied_by
 
 
 @cache
@@ -31,5 +38,13 @@ def figures() -> tuple[Figure, ...]:
             relative = series.get("relative_tolerance")
             tolerance = round(relative * value, 2) if relative else series.get("tolerance")
             names = series["indicator"], series["scope"]
-            found.append(Figure(*names, cohort, sex, value, tolerance, series["source"], series["fitted"]))
+            origin = series["source"], series["fitted"], series.get("implied_by")
+            found.append(Figure(*names, cohort, sex, value, tolerance, *origin))
     return tuple(found)
+
+
+def role(indicator: str, scope: str, fitted: bool) -> Role:
+    """A stored series' part in the calibration. Older files hold the implied ones as not fitted."""
+    if any(figure.implied_by and figure[:2] == (indicator, scope) for figure in figures()):
+        return "implied"
+    return "fitted" if fitted else "not_fitted"

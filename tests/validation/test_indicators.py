@@ -85,3 +85,4 @@ def test_the_command_prints_the_table_and_a_verdict(cli, tmp_path):
     }
     assert rows["mean_claim_age", "rg", 1950, "M"]["published"] == 60.68
     assert "life_expectancy_60, cohort (fitted): 46 of 46 within tolerance" in finished.err
+    assert "share_retired_by_61, all_schemes_residents (follows from fitted figures)" in finished.err

@@ -20,7 +20,10 @@ BY_TASTES = Method(BY_TASTE, 0, True)
 LAWS = compile_laws([legislation(name) for name in ("actual", "1982", "1993")], Assumptions())
 ACTUAL, BEFORE_1993, AFTER_1993 = (one_law(LAWS, position) for position in range(3))
 AIMED_AT = sorted({(figure.indicator, figure.scope) for figure in figures() if figure.tolerance})
-KNOWN_GAPS = {("share_surcote", "state_civil")}  # docs/validation.md
+MISSES = [("share_surcote", "state_civil", cohort, "F") for cohort in (1947, 1948)]
+WHY_MISSED = "until 2008 a started quarter counted, and the model counts in months (docs/validation.md)"
+KEYS = ["indicator", "scope", "cohort", "sex"]
+GAP = (pl.col("simulated") - pl.col("published")).abs()
 
 
 @pytest.fixture(scope="module")
@@ -33,20 +36,40 @@ def validation():
     return compare(tallies, generator)
 
 
-def assert_nine_in_ten(rows):
-    within = (pl.col("simulated") - pl.col("published")).abs() <= pl.col("tolerance")
-    assert rows.height and rows.group_by("sex").agg(share=within.mean())["share"].min() >= 0.9, rows
+def beyond_tolerance(rows):
+    assert rows.height
+    return set(rows.filter(pl.col("tolerance") < GAP).select(KEYS).rows())
 
 
-@pytest.mark.parametrize(("indicator", "scope"), [pair for pair in AIMED_AT if pair not in KNOWN_GAPS])
-def test_nine_cohorts_in_ten_are_within_tolerance(validation, indicator, scope):
-    assert_nine_in_ten(validation.filter(indicator=indicator, scope=scope))
+@pytest.mark.parametrize(("indicator", "scope"), AIMED_AT)
+def test_every_other_figure_is_within_tolerance(validation, indicator, scope):
+    assert beyond_tolerance(validation.filter(indicator=indicator, scope=scope)) <= set(MISSES)
+
+
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason=WHY_MISSED)
+@pytest.mark.parametrize("miss", MISSES, ids=str)
+def test_a_missed_figure_is_within_tolerance(validation, miss):
+    assert validation.filter(**dict(zip(KEYS, miss, strict=True))).select(pl.col("tolerance") >= GAP).item()
+
+
+def test_the_shares_fitted_without_a_tolerance_are_as_close_as_the_manual_says(validation):
+    targets = pl.DataFrame([figure[:2] for figure in figures() if figure.is_target], KEYS[:2], orient="row")
+    loose = validation.join(targets, KEYS[:2], "semi").filter(pl.col("tolerance").is_null(), unit="per cent")
+    assert round(loose.select(GAP.max()).item()) <= 8
 
 
 @pytest.mark.parametrize(("indicator", "rows"), [("life_expectancy_60", 46), ("life_expectancy_gap", 2)])
 def test_life_expectancy(validation, indicator, rows):
     assert validation.filter(indicator=indicator).height == rows
-    assert_nine_in_ten(validation.filter(indicator=indicator))
+    assert beyond_tolerance(validation.filter(indicator=indicator)) == set()
+
+
+def test_no_figure_on_a_fitted_curve_is_called_not_fitted():
+    def curve(figure):
+        return figure.indicator.rstrip("0123456789") if figure.indicator.startswith("share") else figure[:2]
+
+    fitted = {curve(figure) for figure in figures() if figure.fitted}
+    assert [figure for figure in figures() if not figure.fitted and curve(figure) in fitted] == []
 
 
 def test_every_figure_has_one_row(validation):

@@ -1,8 +1,13 @@
 """Simulated figures beside published ones."""
 
+from typing import get_args
+
+import polars as pl
+
 from microsim.report.blocks import SEX_DOTS, SEX_LINES, Axes, Cell, Chart, Panel, Row, Section, Series, Table
 from microsim.report.source import Source, by_sex
 from microsim.report.words import Words, capitalised
+from microsim.validation.published import Role, role
 
 _INDICATORS = ("mean_claim_age", "mean_pension_at_67", "share_decote")
 _SCOPES = ("rg", "state_civil")
@@ -54,8 +59,12 @@ def _chart(source: Source) -> Chart:
 def _gaps(source: Source) -> Table:
     words, gaps = source.words, source.query(_GAPS)
     rows: list[Row] = []
-    for (fitted,), found in gaps.group_by("fitted", maintain_order=True):
-        rows.append([words("validation.fitted" if fitted else "validation.not_fitted")])
+    roles = pl.Series(
+        [role(*series) for series in gaps["indicator", "scope", "fitted"].rows()], dtype=pl.String
+    )
+    for name in get_args(Role):
+        if (found := gaps.filter(roles == name)).height:
+            rows.append([words(f"validation.{name}")])
         for _, indicator, scope, unit, simulated, published, gap, within, count, sources in found.iter_rows():
             decimals = 0 if unit.startswith("euros") else 1
             details = [words.label("scope", scope), *(words.label("publisher", name) for name in sources)]
