@@ -179,7 +179,7 @@ def accepted_gap(figure: Figure) -> float:
 
 class Targets:
     def __init__(self) -> None:
-        fitted = [figure for figure in figures() if figure.fitted]
+        fitted = [figure for figure in figures() if figure.is_target]
         self._published = np.array([figure.published for figure in fitted])
         self._accepted = np.array([accepted_gap(figure) for figure in fitted])
         self._rows = [tally_rows()[figure.indicator, figure.scope] for figure in fitted]

@@ -115,7 +115,7 @@ TABLES = {
         unit       VARCHAR   Of both figures
         tolerance  DOUBLE    The gap aimed at, in unit; null where none is set
         source     VARCHAR   Publisher of the figure
-        fitted     BOOLEAN   Whether the calibration aimed at it
+        fitted     BOOLEAN   Whether the calibration aimed at it, or at its neighbours on the same curve
         """,
     ),
 }
