@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+import microsim
 from benchmarks.openfisca.careers import Careers, ceilings
 from benchmarks.openfisca.environment import drive
 from microsim.compiled.jit import Array
@@ -30,9 +31,12 @@ _REPORT = """\
 Régime général pensions per CPU second: {people:,} people, 45 years of wages, one claim date
 
                           OpenFisca     microsim    Ratio
-Careers already loaded   {openfisca_rate:10,.0f} {microsim_rate:12,.0f} {ratio:8,.0f}
-Loading them too         {openfisca_rate_with_inputs:10,.0f} {microsim_rate_with_packing:12,.0f} \
-{ratio_with_packing:8,.0f}
+Careers already packed   {openfisca_rate:10,.0f} {microsim_rate:12,.0f} {ratio:8,.0f}
+From inputs to result    {openfisca_rate_with_inputs:10,.0f} {microsim_rate_from_frames:12,.0f} \
+{ratio_from_frames:8,.1f}
+
+The first line times microsim's kernel alone. The second times microsim.liquidate(persons, careers,
+basic_only=True) from frames to frame, checks included; OpenFisca starts from arrays, and checks none.
 
 Gap between the pensions: median {median_gap:.2%}, largest {largest_gap:.2%}.
 OpenFisca does not revalue wages by CNAV's tables, loses the surcote of the year of the legal age,
@@ -71,20 +75,23 @@ def fastest(task: Callable[[], object]) -> float:
 
 
 def time_microsim(careers: Careers, law: Tables) -> tuple[Array, float, float]:
-    """The awards, and the seconds taken without and with packing."""
-    records = read_people(careers.persons, careers.rows(), "euros")
+    """The awards, and the seconds taken by the kernel alone and by the public function."""
+    rows = careers.rows()
+    records = read_people(careers.persons, rows, "euros")
     method = Method(AT_FULL_RATE, 0, complementary=False)
 
-    def packed() -> list[Segment]:
-        return [pack(subset(records, stratum.positions)) for stratum in strata(records)]
+    def from_frames() -> pl.DataFrame:
+        return microsim.liquidate(careers.persons, rows, basic_only=True)
 
     def liquidated(segments: list[Segment]) -> list[Array]:
         return [awards_of(segment, law, method) for segment in segments]
 
-    segments = packed()
+    segments = [pack(subset(records, stratum.positions)) for stratum in strata(records)]
     order = np.concatenate([segment.person_id for segment in segments]).argsort()
     awards = np.concatenate(liquidated(segments))[order]
-    return awards, fastest(lambda: liquidated(segments)), fastest(lambda: liquidated(packed()))
+    if not np.array_equal(from_frames()["pension"], awards["rg_pension"]):
+        raise RuntimeError("the two timings of microsim do not compute the same pensions")
+    return awards, fastest(lambda: liquidated(segments)), fastest(from_frames)
 
 
 def measure(people: int = 100_000, environment: Path | None = None) -> dict[str, Any]:
@@ -104,7 +111,7 @@ def measure(people: int = 100_000, environment: Path | None = None) -> dict[str,
         "coefficients": law.coefficients[column, YEARS - FIRST_YEAR],
     }
     theirs = drive("timing", careers.arrays() | task, environment)
-    awards, seconds, seconds_with_packing = time_microsim(careers, law)
+    awards, seconds, seconds_from_frames = time_microsim(careers, law)
 
     gaps = np.abs(theirs["pensions"] / awards["rg_pension"] - 1)
     sample = awards[: len(theirs["corrected"])]
@@ -114,9 +121,9 @@ def measure(people: int = 100_000, environment: Path | None = None) -> dict[str,
         "openfisca_rate": people / float(theirs["seconds"]),
         "openfisca_rate_with_inputs": people / float(theirs["seconds_with_inputs"]),
         "microsim_rate": people / seconds,
-        "microsim_rate_with_packing": people / seconds_with_packing,
+        "microsim_rate_from_frames": people / seconds_from_frames,
         "ratio": float(theirs["seconds"]) / seconds,
-        "ratio_with_packing": float(theirs["seconds_with_inputs"]) / seconds_with_packing,
+        "ratio_from_frames": float(theirs["seconds_with_inputs"]) / seconds_from_frames,
         "median_gap": float(np.median(gaps)),
         "largest_gap": float(gaps.max()),
         "corrected_people": len(corrected),
