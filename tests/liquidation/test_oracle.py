@@ -25,6 +25,13 @@ def test_every_filled_cell_agrees(compared, column):
     assert filled[f"{column}_ours"].to_list() == pytest.approx(filled[column].to_list(), rel=tolerance)
 
 
+def test_the_manual_counts_only_confirmed_pensions():
+    confirmed = EXPECTED.drop_nulls("pension")
+    civil = confirmed.filter(scheme="civil_service").height
+    readme = " ".join((DATA.parents[2] / "README.md").read_text(encoding="utf-8").split())
+    assert f"{confirmed.height} have a confirmed pension, {civil} of the 50 civil servants" in readme
+
+
 def test_the_command_prints_the_oracles_columns(cli):
     done = cli("liquidate", DATA / "persons.csv", DATA / "careers.csv", "--basic-only", "--format", "csv")
     assert done.code == 0
