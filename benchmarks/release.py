@@ -14,7 +14,7 @@ import duckdb
 import numpy as np
 
 from benchmarks.process import ROOT, microsim
-from microsim.store.results import frame_of
+from microsim.store.frames import frame_of
 
 RELEASED = "eb3b800"
 TURNS = 5

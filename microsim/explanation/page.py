@@ -11,6 +11,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from microsim.base.caller import for_caller
 from microsim.epdr.settings import Survey, Valuation
 from microsim.schemes.catalogue import GROUPS, POINTS_SCHEMES, title_of
 
@@ -180,9 +181,10 @@ def _legend(explanation: Contents, valuation: Valuation, survey: Survey) -> list
     )
     if "survey_epdr" in explanation.steps["step"]:
         text += f"The survey EPDR is that of Daniel et al. (2017): basic pensions, valued in {survey.year}. "
+    steps = for_caller(command="--format csv", python=".steps")
     return _wrapped(
         f"{text}CSS is the Code de la sécurité sociale, CPCMR the Code des pensions civiles et militaires. "
-        "A line cites the texts of all the laws shown; --format csv gives each law's."
+        f"A line cites the texts of all the laws shown; {steps} gives each law's."
     )
 
 

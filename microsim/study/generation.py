@@ -12,6 +12,7 @@ import polars as pl
 from microsim.base.arrays import Flags, Integers
 from microsim.base.errors import InputError, unknown
 from microsim.base.settings import check
+from microsim.base.staging import staged
 from microsim.law import Assumptions, legislation
 from microsim.liquidation.kernel import BY_TASTE, Method
 from microsim.liquidation.segments import Awards, awards_of
@@ -23,7 +24,6 @@ from microsim.population.synthetic.generator import Generator
 from microsim.population.synthetic.parameters import Synthetic
 from microsim.schemes.award import CIVIL, GENERAL
 from microsim.schemes.tables import compile_law
-from microsim.store.staging import staged
 
 _BYTES_A_PERSON = {"csv": 1_300, "parquet": 200}  # of careers, a little under the truth
 _STATUS = pl.Enum(STATUSES)
@@ -80,8 +80,8 @@ def write_population(
 
 
 def _appender(path: Path, format: str, stack: ExitStack) -> Callable[[pl.DataFrame], None]:
+    file = stack.enter_context(path.open("wb"))
     if format == "csv":
-        file = stack.enter_context(path.open("wb"))
         return lambda frame: frame.write_csv(file, include_header=file.tell() == 0)
     from pyarrow.parquet import ParquetWriter
 
@@ -90,7 +90,7 @@ def _appender(path: Path, format: str, stack: ExitStack) -> Callable[[pl.DataFra
     def append(frame: pl.DataFrame) -> None:
         nonlocal writer
         table = frame.to_arrow()
-        writer = writer or stack.enter_context(ParquetWriter(path, table.schema, compression="zstd"))
+        writer = writer or stack.enter_context(ParquetWriter(file, table.schema, compression="zstd"))
         writer.write_table(table)
 
     return append

@@ -43,6 +43,7 @@ def test_tables_and_columns_are_listed_with_their_comments(small_results):
         ("SUMMARIZE persons", 4),
         ("SHOW TABLES", 3),
         ("FROM persons; -- all", 3),
+        ("SELECT 1.5, 'éé;' ;; /* the */ -- end", 1),
         ("PIVOT persons ON person_id USING sum(pension)", 3),
         ("EXPLAIN FROM persons", 1),
     ],
@@ -124,6 +125,11 @@ def test_an_unusable_file_gets_a_plain_message(tmp_path, cli, make, message):
 def test_a_wrong_query_exits_with_2(small_results, cli, query, message):
     code, _, err = cli("sql", query, "--db", small_results, "--format", "csv")
     assert code == 2 and message in err
+
+
+def test_a_wrong_stream_raises_on_entering(small_results):
+    with pytest.raises(InputError, match="syntax error"):
+        Results(small_results).stream("SELEC 1").__enter__()
 
 
 def test_sql_alone_lists_tables_and_examples(small_results, cli):
