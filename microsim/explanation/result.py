@@ -84,7 +84,7 @@ def explain(
     if not asked and (others := [law.name for law in of_the_study if law not in shown]):
         asking = for_caller(command="--law", python="laws=")
         notes.append(f"Also in this study, and shown with {asking}: {', '.join(others)}.")
-    outcomes = pl.concat(_plain(rows.outcomes(segment, case.law.name, case.outcomes)) for case in cases)
+    outcomes = rows.as_frame(rows.outcomes(segment, case.law.name, case.outcomes) for case in cases)
     if stored and not basic_only and not study.summary_only:
         own = outcomes.filter(pl.col("legislation").is_in([law.name for law in shown if law in of_the_study]))
         if own.height and (gaps := gaps_with_stored(stored, own)):
@@ -96,7 +96,7 @@ def explain(
 
     career = career_of(segment, cases)
     return Explanation(
-        person=_plain(rows.persons(segment)),
+        person=rows.as_frame([rows.persons(segment)]),
         laws=pl.DataFrame(
             {"legislation": [law.name for law in shown], "title": [law.title for law in shown]}
         ),
@@ -116,7 +116,3 @@ def _steps(cases: Sequence[Case], study: Study) -> list[Step]:
         *(step for case in cases for step in total_steps(case, study.valuation)),
         *(step for case in cases for step in epdr_steps(case, study.survey, cases)),
     ]
-
-
-def _plain(table: Any) -> pl.DataFrame:
-    return pl.DataFrame(table).with_columns(pl.col(pl.Categorical).cast(pl.String))

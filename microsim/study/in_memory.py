@@ -4,7 +4,6 @@ import os
 from typing import Literal
 
 import polars as pl
-import pyarrow as pa
 
 from microsim.base.errors import InputError, unknown
 from microsim.epdr.simulator import Outcomes, Simulator
@@ -50,13 +49,13 @@ class Simulation:
 
     def persons(self) -> pl.DataFrame:
         """As the table `persons` of a results file."""
-        return _frame([rows.persons(segment) for segment in self._segments])
+        return rows.as_frame([rows.persons(segment) for segment in self._segments])
 
     def outcomes(self, law: LawLike = "actual") -> pl.DataFrame:
         """As the table `outcomes`, for a legislation, a reform or a reform's file."""
         chosen = resolve_law(law)
         pairs = zip(self._segments, self._evaluate(chosen), strict=True)
-        return _frame([rows.outcomes(segment, chosen.name, out) for segment, out in pairs])
+        return rows.as_frame([rows.outcomes(segment, chosen.name, out) for segment, out in pairs])
 
     def impacts(self, reform: LawLike, by: str = "all", *, against: LawLike | None = None) -> pl.DataFrame:
         """As the table `group_impacts`, for the dimension `by`. `against` defaults to the reform's base."""
@@ -90,7 +89,3 @@ class Simulation:
 
     def _outcomes(self, simulator: Simulator, segment: Segment) -> Outcomes:
         return simulator.evaluate(segment, chosen_runs(self.study.claiming, simulator, segment, [0]))[0]
-
-
-def _frame(tables: list[pa.Table]) -> pl.DataFrame:
-    return pl.DataFrame(pa.concat_tables(tables)).cast({pl.Categorical: pl.String})

@@ -1,9 +1,10 @@
 """A segment's people and outcomes as the rows of the results file."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import polars as pl
 import pyarrow as pa
 from numpy.typing import NDArray
 
@@ -24,6 +25,11 @@ _AMOUNTS = ("pension", "pension_constant", "years_retired", "epdr")
 
 def dates(months: Integers, days: Integers | int = 0, missing: Flags | None = None) -> pa.Array:
     return pa.array(_FIRST_DAYS.take(months, mode="clip") + days, pa.date32(), mask=missing)
+
+
+def as_frame(tables: Iterable[pa.Table]) -> pl.DataFrame:
+    """In one chunk: polars deadlocks when pickling has to join chunks whose memory is numpy's."""
+    return pl.DataFrame(pa.concat_tables(tables)).cast({pl.Categorical: pl.String}).rechunk()
 
 
 def _labels(codes: Integers, names: tuple[str | None, ...]) -> pa.Array:

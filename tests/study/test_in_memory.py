@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pytest
 from polars.testing import assert_frame_equal
 
@@ -30,3 +33,14 @@ def test_any_two_laws_compare(simulation):
 def test_bad_arguments(simulation, arguments, cause):
     with pytest.raises(microsim.InputError, match=cause):
         simulation.impacts(*arguments)
+
+
+def test_frames_can_be_pickled():
+    """In a process of its own, as a failure would be a deadlock."""
+    script = """if True:
+        import pickle, microsim
+        people = microsim.Simulation(people=500)
+        for frame in (people.outcomes(), people.persons(), microsim.explain(1).outcomes):
+            assert pickle.loads(pickle.dumps(frame)).equals(frame)
+    """
+    assert subprocess.run([sys.executable, "-c", script], timeout=600).returncode == 0
