@@ -86,7 +86,7 @@ GROUPS = {
     scheme.group: [position for position, other in enumerate(SCHEMES) if other.group == scheme.group]
     for scheme in SCHEMES
 }
-# The results give these groups columns of their own. Any scheme has rows in the tables by scheme.
+# The results give these groups columns of their own. Every scheme is in the tables by scheme.
 GROUPS_WITH_COLUMNS = ("regime_general", "civil_service", "complementary")
 
 
