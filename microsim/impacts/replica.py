@@ -1,10 +1,10 @@
-"""The study's regressions, and the paper's estimates beside the true effect of the 1993 reform."""
+"""The paper's estimates beside the true effect of the 1993 reform."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import polars as pl
 
-from microsim.econometrics import SCHEMAS, Model, estimate, situations
+from microsim.econometrics import Model, estimate, situations
 from microsim.econometrics.paper import DOUBLE_DIFFERENCES
 from microsim.law import Law, legislation
 from microsim.law.catalogue import SWITCHES
@@ -19,11 +19,6 @@ def without_1993() -> Law:
     """Actual law in a world where the 1993 reform was never voted."""
     undone = tuple(switch(name, False) for name, entry in SWITCHES.items() if entry.legislation == "1993")
     return Law(PLACEBO, "Actual law without the 1993 reform", legislation("actual"), (("undone", undone),))
-
-
-def regression_tables(samples: Sequence[tuple[Model, pl.DataFrame]], seed: int) -> dict[str, pl.DataFrame]:
-    fitted = [estimate(sample, model, seed)._asdict() for model, sample in samples]
-    return {table: pl.concat([tables[table] for tables in fitted]) for table in SCHEMAS} if fitted else {}
 
 
 def replica_tables(

@@ -73,6 +73,7 @@ class Parameter:
     versions: tuple[Version, ...]
     read_at: str = "claim"
     follows: str | None = None  # moves an amount after its last value: prices, wages or a parameter
+    concerns: str | None = None  # a status or a flag of the careers, without which it does nothing
     at_least: str | None = None  # an assumption that raises every value above zero
     fixed_at_age: str | None = None  # a parameter: the age at which this one stops changing for a person
     steps_if: str | None = None  # a flag; without it, steps follow `moves_with`, or else the mean wage

@@ -9,6 +9,7 @@ from microsim.law.economy import mean_wage
 from microsim.liquidation.kernel import AT_FULL_RATE, Method
 from microsim.liquidation.segments import awards_of
 from microsim.population.blocks import Segment
+from microsim.population.categories import STATUSES
 from microsim.population.mortality import Mortality, death_probabilities
 from microsim.population.packing import pack, strata, subset
 from microsim.population.records import Records
@@ -71,6 +72,23 @@ class People:
     @property
     def has_text_ids(self) -> bool:
         return self.records is not None and not self.records.persons["person_id"].dtype.is_integer()
+
+    def lacking(self) -> dict[str, str]:
+        """What some parameters concern and nobody here has, each with the words that say so."""
+        if self.records is None:
+            return {
+                "aligned_scheme": "generated people have no year with the status aligned_scheme",
+                "full_rate_at_65": "no generated person keeps the full rate at 65 (column full_rate_at_65)",
+            }
+        held = " ".join(STATUSES[code] for code in self.records.careers["status"].unique())
+        absent = {
+            status: f"no career has the status {status}"
+            for status in ("aligned_scheme", "civil_service")
+            if status not in held
+        }
+        if not self.records.persons["full_rate_at_65"].any():
+            absent["full_rate_at_65"] = "nobody has full_rate_at_65"
+        return absent
 
     def jobs(self) -> Iterator[Job]:
         if self.records is None:

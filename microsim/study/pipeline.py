@@ -19,13 +19,16 @@ from microsim.store import packed, schema
 from microsim.store.results import Results
 from microsim.store.writer import ResultsWriter
 from microsim.study import awarded, record, tables
+from microsim.study.engine import Engine
+from microsim.study.idle_reforms import idle_warnings
 from microsim.study.settings import Study
 from microsim.study.setup import engine_of, estimates_of, people_of
-from microsim.study.workers import Progress, Workers, available_cores
+from microsim.study.workers import Progress, Workers
 from microsim.tabular import Source
 
-# Measured on the default study, with a margin.
-_BYTES_PER_PERSON, _BYTES_PER_OUTCOME = 20, 70
+# A tenth above what the default study takes for a million people.
+_PERSON_BYTES, _YEAR_LATER_BYTES = 15, 18
+_LAW_BYTES = {"plain": 87, "packed": 54}
 
 
 def run(
@@ -55,7 +58,6 @@ def run(
         return awarded.run_awarded(study, study.awarded, out, overwrite)
     population = people_of(study, persons, careers)
     engine = engine_of(study, population)
-    per_person = 0 if study.summary_only else _BYTES_PER_PERSON + _BYTES_PER_OUTCOME * len(engine.names)
     schemes = SCHEMES if study.complementary else SCHEMES[:BASIC_SCHEMES]
     layout = (
         packed.layout(engine.names, engine.bases, schemes)
@@ -70,8 +72,8 @@ def run(
         laws=engine.names,
         tables=layout[0],
         views=layout[1],
-        expected_bytes=per_person * population.size,
-        threads=max(1, (threads or available_cores()) // 2),  # writing is under half of the work
+        expected_bytes=_bytes_per_person(engine) * population.size,
+        threads=max(1, workers.local_threads() // 2),  # writing is under half of the work
     ) as writer:
         totals, done = Totals(), 0
         samples: dict[tuple[str, str], list[pl.DataFrame]] = defaultdict(list)
@@ -90,7 +92,10 @@ def run(
         buffers.release()
         progress("Estimating regressions", done, population.size)
         summaries = tables.summaries(engine, totals)
-        _warn_of_idle_reforms(study, summaries["group_impacts"])
+        for reform in study.reforms:
+            lacking = population.lacking()
+            for message in idle_warnings(reform.law(), summaries, lacking, complementary=study.complementary):
+                warnings.warn(message, InputWarning, stacklevel=2)
         estimates = estimates_of(study, {key: pl.concat(samples.pop(key)) for key in list(samples)})
         described = record.described(study, population.origin, population.size)
         for table, frame in (summaries | estimates | described).items():
@@ -98,10 +103,9 @@ def run(
     return Results(out)
 
 
-def _warn_of_idle_reforms(study: Study, impacts: pl.DataFrame) -> None:
-    for reform in study.reforms:
-        everyone = impacts.filter(reform=reform.name, dimension="all")
-        moved = everyone.select("losers_pct", "winners_pct", "claim_age_change", "pension_change")
-        if not any(moved.row(0)):
-            message = f"reform '{reform.name}' changes nobody's pension; check its dates and cohorts"
-            warnings.warn(message, InputWarning, stacklevel=3)
+def _bytes_per_person(engine: Engine) -> int:
+    if engine.layout == "summaries":
+        by_person = 0
+    else:
+        by_person = _PERSON_BYTES + _LAW_BYTES[engine.layout] * len(engine.names)
+    return by_person + _YEAR_LATER_BYTES * len(engine.names) * engine.analysis.year_later

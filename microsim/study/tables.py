@@ -1,11 +1,14 @@
 """The tables that a study derives once every segment is done."""
 
+import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 
 import polars as pl
 
 from microsim import validation
-from microsim.econometrics import Model
+from microsim.base.errors import InputWarning
+from microsim.econometrics import SCHEMAS, Model, estimate
 from microsim.impacts import changes, flows, levels, replica
 from microsim.impacts.decomposition import decompositions
 from microsim.impacts.totals import Totals
@@ -49,21 +52,29 @@ def regressions(
 ) -> dict[str, pl.DataFrame]:
     """`found` holds the sample of each law and field that some segment belonged to.
 
-    `asked` is false for the default model.
+    `asked` is false for the default model, which draws no warning: nobody asked for it.
     """
     models: list[tuple[Model, pl.DataFrame]] = []
     for model in wanted:
         sample = found.get((model.legislation, model.field), samples.nobody())
-        # The default model is not worth a warning when the study has nobody in the paper's field.
         if asked or sample.height:
             models.append((model, sample))
     papers = next((model for model, _ in models if model.is_the_papers), None)
-    if papers and (replica.PLACEBO, "paper") in found:
-        models.append((papers.updated(name=replica.PLACEBO, resamples=0), found[replica.PLACEBO, "paper"]))
-    tables = replica.regression_tables(models, seed)
-    sample = found.get(("actual", "paper"), samples.nobody())
-    if sample.height:
-        tables |= replica.replica_tables(sample, tables, papers.name if papers else None)
-        if stores_sample:
-            tables["regression_sample"] = sample.select(c for c in samples.STORED if c in sample.columns)
+    with _quiet(not asked):
+        fitted = [estimate(sample, model, seed) for model, sample in models]
+    # The placebo and the true effects repeat the paper's model, and would repeat its warnings.
+    with _quiet(True):
+        if papers and (replica.PLACEBO, "paper") in found:
+            placebo = papers.updated(name=replica.PLACEBO, resamples=0)
+            fitted.append(estimate(found[replica.PLACEBO, "paper"], placebo, seed))
+        tables = {name: pl.concat(getattr(one, name) for one in fitted) for name in SCHEMAS if fitted}
+        sample = found.get(("actual", "paper"), samples.nobody())
+        if sample.height:
+            tables |= replica.replica_tables(sample, tables, papers.name if papers else None)
+    if sample.height and stores_sample:
+        tables["regression_sample"] = sample.select(c for c in samples.STORED if c in sample.columns)
     return tables
+
+
+def _quiet(is_quiet: bool) -> AbstractContextManager[object]:
+    return warnings.catch_warnings(action="ignore", category=InputWarning) if is_quiet else nullcontext()

@@ -1,0 +1,70 @@
+"""A run says why a reform does nothing, what it needs of the disk, and nothing that nobody asked about."""
+
+import warnings
+
+import pytest
+
+import microsim
+from microsim.store import writer
+from tests.people import employee
+
+
+def said(run, changes, **settings):
+    reform = microsim.Reform(name="mine", title="Mine", base="actual", measure={"only": changes})
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        run(reforms=[reform], legislations=["actual"], **settings)
+    return [str(warning.message) for warning in caught]
+
+
+@pytest.mark.parametrize(
+    ("changes", "settings", "cause"),
+    [
+        (
+            {"cotisation_plafonnee": {"value": 0.02, "add": True}},
+            {},
+            "contributions only, which are in the tables",
+        ),
+        ({"arrco_taux_appel": 2}, {}, "it changes contributions only"),
+        ({"liquidation_unique": False}, {}, "generated people have no year with the status aligned_scheme"),
+        ({"age_taux_plein_derogatoire": 60}, {}, "no generated person keeps the full rate at 65"),
+        ({"agirc_gmp": 500}, {"complementary": False}, "agirc_gmp can have no effect, as the study has"),
+        ({"fp_taux_plein": 0.5}, employee(), "no career has the status civil_service"),
+        ({"taux_plein": 0.5}, {}, "its parameters are those of actual"),
+    ],
+)
+def test_an_idle_reform_is_told_its_cause(run, changes, settings, cause):
+    (message,) = said(run, changes, **settings)
+    assert "'mine' changes nobody's pension" in message and cause in message
+    assert "dates and cohorts" not in message
+
+
+def test_a_reform_that_comes_too_late_is_sent_to_its_dates(run):
+    assert said(run, {"taux_plein": 0.4, "effective": "2050-01"}) == [
+        "reform 'mine' changes nobody's pension; check its dates and cohorts"
+    ]
+
+
+def test_an_idle_part_is_named_even_when_the_rest_works(run):
+    (message,) = said(run, {"taux_plein": 0.4, "liquidation_unique": False})
+    assert message.startswith("reform 'mine': liquidation_unique can have no effect")
+
+
+def test_only_a_regression_that_was_asked_for_warns(cli, tmp_path):
+    options = ("--people", 5000, "--no-report", "--overwrite", "--out", tmp_path / "results.duckdb")
+    assert "warning" not in cli("run", *options).err
+    assert microsim.Results(tmp_path / "results.duckdb").table("coefficients").height
+    (tmp_path / "study.toml").write_text("[[regression]]\nquantiles = []\n")
+    assert cli("run", tmp_path / "study.toml", *options).err.count("expect mostly noise") == 1
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{"layout": "plain"}, {"layout": "packed"}, {"layout": "packed", "analysis": {"year_later": True}}],
+    ids=str,
+)
+def test_the_disk_check_asks_for_about_the_size_of_the_file(run, monkeypatch, settings):
+    asked, staged = [], writer.staged
+    monkeypatch.setattr(writer, "staged", lambda path, **how: asked.append(how) or staged(path, **how))
+    size = run(people=130_000, **settings).path.stat().st_size
+    assert 0.9 < asked[0]["expected_bytes"] / size < 1.25
