@@ -1,17 +1,14 @@
-"""Reading TOML files into checked settings, with errors that name the key."""
+"""Checked settings, with errors that name the key."""
 
-import re
-import tomllib
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from microsim.base.errors import InputError, unknown
+from microsim.base.toml import read_toml
 
-MAX_TOML_BYTES = 1_000_000
-_DECIMAL_COMMA = re.compile(rb"= *-?\d+,\d")
+__all__ = ["Settings", "check", "read_toml"]
 
 
 class Settings(BaseModel):
@@ -62,23 +59,3 @@ def _refusal(error: ValidationError, place: str) -> InputError:
             cause = f"{cause[0].lower()}{cause[1:]}, not {fault['input']!r}"
         faults.append(f"{place}: {key}: {cause}" if key else f"{place}: {cause}")
     return InputError("\n".join(faults))
-
-
-def read_toml(path: Path) -> dict[str, Any]:
-    """Read a TOML file in any encoding that Windows Notepad saves."""
-    try:
-        with path.open("rb") as file:
-            content = file.read(MAX_TOML_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    if len(content) > MAX_TOML_BYTES:
-        raise InputError(f"{path}: larger than {MAX_TOML_BYTES:,} bytes, the limit for a TOML file")
-    try:
-        try:
-            text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        except UnicodeDecodeError:
-            text = content.decode("cp1252")
-        return tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
-        hint = "; decimals take a point, as in 0.015" if _DECIMAL_COMMA.search(content) else ""
-        raise InputError(f"{path}: not valid TOML: {error}{hint}") from None

@@ -1,4 +1,4 @@
-"""One reader for every table that users bring: CSV, Parquet, xlsx, polars or pandas frames.
+"""One reader for every table that users bring: text, Parquet, workbooks, SAS and Stata files, frames.
 
 Declare the columns, and get a clean frame or an `InputError` that lists the first faults:
 
@@ -16,6 +16,7 @@ Rules that span cells or rows go through the same collector, so that all faults 
     frame = table.read()  # or table.batches(), in bounded memory; rows at fault are left out
     table.faults.unique(frame, "sex", "age")
     table.faults.check(frame, (pl.col("age") < 100) & (pl.col("qx") == 1), "qx", "nobody outlives {age}")
+    table.faults.doubt(frame, pl.col("qx") == 0, "qx", "nobody dies at {age}")  # a warning
     table.faults.raise_if_any()
 """
 

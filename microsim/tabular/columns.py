@@ -10,6 +10,12 @@ import polars as pl
 
 Kind = Literal["id", "text", "integer", "number", "date", "month", "boolean", "code"]
 
+EURO = "€|euros?|eur"  # any number or header may carry it
+BOOLEANS = {
+    **dict.fromkeys(("1", "true", "yes", "oui", "vrai", "y", "o", "t", "v"), True),
+    **dict.fromkeys(("0", "false", "no", "non", "faux", "n", "f"), False),
+}
+
 _DTYPES: dict[str, type[pl.DataType]] = {
     "id": pl.String,
     "text": pl.String,
@@ -28,6 +34,9 @@ class Column:
     An `id` is Int64 when every value is a plain integer, else text. A `month` is a date that must
     be a 1st, and may be written without its day. A `code` is looked up in `codes`, whatever its
     case, accents and spacing; messages offer the first spelling of each value.
+
+    `units` names the signs that may stand beside a number or end its header, as regular expressions.
+    The frame then has one more column, `unit_column`: the cell's unit, else the header's, else null.
     """
 
     name: str
@@ -43,6 +52,18 @@ class Column:
     codes: Mapping[str, int] | Mapping[str, str] = field(default_factory=dict)
     dtype: type[pl.DataType] | None = None  # narrower than the kind's own; the range must fit in it
     header: str | None = None  # from a user's column mapping: replaces the name and the aliases
+    fallbacks: tuple[str, ...] = ()  # headers that count only in a table with neither the name nor an alias
+    units: Mapping[str, str] = field(default_factory=dict)
+    has_substitute: bool = False  # other columns can give the same, so a header like it is no sign of a slip
+
+    @property
+    def unit_column(self) -> str:
+        return f"{self.name}_unit"
+
+    @property
+    def schema(self) -> dict[str, pl.DataType | type[pl.DataType]]:
+        units = {self.unit_column: pl.Enum(list(self.units))} if self.units else {}
+        return {self.name: self.result_dtype, **units}
 
     @property
     def result_dtype(self) -> type[pl.DataType]:

@@ -1,28 +1,31 @@
 """From the cells of a column to checked values."""
 
 from collections.abc import Callable
+from datetime import time
 from difflib import get_close_matches
 from functools import partial
+from string import ascii_letters
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from microsim.base.errors import InputError
-from microsim.tabular.columns import Column, fold_code
-from microsim.tabular.days import parse_date
+from microsim.tabular.columns import BOOLEANS, Column, fold_code
+from microsim.tabular.days import UNCERTAIN_DAY, parse_date
 from microsim.tabular.faults import quoted
-from microsim.tabular.header import Cells
+from microsim.tabular.header import Cells, unit_of
+from microsim.tabular.identifiers import written_in_full
 from microsim.tabular.numbers import NumberParser
 
 _BLANKS = " \t\r\n\0\xa0\u2009\u200b\u202f\u3000\ufeff"
-_EMPTY_MARKS = ["", "NA", "N/A", "n/a", "NULL", "null", "."]  # as R, databases and SAS write an empty cell
-_BOOLEANS = {
-    **dict.fromkeys(("1", "true", "yes", "oui", "vrai", "y", "o", "t", "v"), True),
-    **dict.fromkeys(("0", "false", "no", "non", "faux", "n", "f"), False),
-}
+# As R, databases, SAS and Stata write an empty cell.
+_EMPTY_MARKS = ["", "NA", "<NA>", "N/A", "n/a", "NULL", "null", ".", *(f".{c}" for c in ascii_letters + "_")]
 _LARGEST_EXACT_INTEGER = 2**53
 _YEARS = 1800, 2300
+_FRENCH_TIME = "Europe/Paris"
+_MIDNIGHT_IN_REUNION = 20  # o'clock in universal time; Paris's is at 22 or 23
+_CODES_SHOWN = 16
 MAX_TEXT_CHARACTERS = 1_000
 
 
@@ -55,18 +58,20 @@ class Converter:
         self._faults = table.faults
         self._numbers = NumberParser(column, table.decimal_mark, table.typed_numbers)
         self._codes = {fold_code(spelling): code for spelling, code in column.codes.items()}
+        self._header_unit = unit_of(table.faults.headers[column.name], column)
 
-    def convert(self, cells: pl.Series, rows: pl.Series) -> tuple[pl.Series, pl.Series | None]:
-        """The values, and which of them are at fault if any is."""
+    def convert(self, cells: pl.Series, rows: pl.Series) -> tuple[dict[str, pl.Series], pl.Series | None]:
+        """The values, with their units if the table gives any, and which are at fault if any is."""
         column = self.column
         self._batch = pl.DataFrame({"row": rows, "cell": cells})
         self._wrong: pl.Series | None = None
+        self._units: pl.Series | None = None
         if not column.nullable and cells.null_count():
             advice = "" if column.required else "; fill it in, or remove the whole column"
             self._refuse(cells.is_null(), lambda _: f"is empty{advice}", show=False)
         match column.kind:
             case "id":
-                return self._identifiers(cells), self._wrong
+                return {column.name: self._identifiers(cells)}, self._wrong
             case "text":
                 values = self._text(cells)
             case "integer" | "number":
@@ -78,7 +83,12 @@ class Converter:
             case "code":
                 values = self._each_distinct(cells, self._code)
         values = values.cast(column.result_dtype, strict=False)
-        return values if column.default is None else values.fill_null(column.default), self._wrong
+        found = {column.name: values if column.default is None else values.fill_null(column.default)}
+        if self._units is not None or self._header_unit:
+            units = pl.Series(dtype=pl.String).clear(len(cells)) if self._units is None else self._units
+            units = units.fill_null(self._header_unit) if self._header_unit else units
+            found[column.unit_column] = units.cast(column.schema[column.unit_column])
+        return found, self._wrong
 
     def _refuse(self, wrong: pl.Series, cause: str | Callable[[Any], str], *, show: bool = True) -> None:
         """Record a fault for the cells that have none yet."""
@@ -111,7 +121,7 @@ class Converter:
         integers = cells.cast(pl.Int64, strict=False) if cells.dtype.is_integer() else None
         if integers is not None and integers.null_count() == cells.null_count():
             return integers
-        text = cells.cast(pl.String)
+        text = written_in_full(cells.cast(pl.String))
         # Integers that went through floats.
         if text.str.ends_with(".0").all() and text.str.contains(r"^\d+\.0$").all():
             text = text.str.strip_suffix(".0")
@@ -130,7 +140,7 @@ class Converter:
             # Through text, a 32-bit 0.8 stays 0.8.
             values = (cells.cast(pl.String) if cells.dtype == pl.Float32 else cells).cast(pl.Float64)
         else:
-            values, ambiguous = self._numbers.parse(cells.cast(pl.String))
+            values, ambiguous, self._units = self._numbers.parse(cells.cast(pl.String))
             if ambiguous is not None:
                 self._refuse(ambiguous, _both_readings)
             self._refuse(values.is_null() & cells.is_not_null(), "is not a number")
@@ -158,15 +168,38 @@ class Converter:
         return values
 
     def _dates(self, cells: pl.Series) -> pl.Series:
-        if cells.dtype in (pl.Date, pl.Datetime):
-            values = cells.dt.date()
+        if cells.dtype == pl.Date:
+            values = cells
+        elif isinstance(cells.dtype, pl.Datetime):
+            values = self._days_of_instants(cells, cells.dtype.time_zone)
         else:
             values = self._each_distinct(cells, partial(parse_date, month_only=self.column.kind == "month"))
+            if cells.dtype == pl.String:
+                self._doubt_day(cells.str.contains(r"[ T:]2[0-3]:00(:00(\.0+)?)?$"))
         self._refuse(~values.dt.year().is_between(*_YEARS), f"is not between {_YEARS[0]} and {_YEARS[1]}")
         if self.column.kind == "month":
             hint = "; dates are read day first" if cells.dtype == pl.String else ""
             self._refuse(values.dt.day() != 1, f"is not the 1st of a month{hint}")
         return values
+
+    def _days_of_instants(self, cells: pl.Series, zone: str | None) -> pl.Series:
+        """A day is often kept as its local midnight, which in universal time falls on the day before."""
+        days = cells.dt.date()
+        late = (cells.dt.hour() >= _MIDNIGHT_IN_REUNION) & (cells.dt.minute() == 0) & (cells.dt.second() == 0)
+        if zone is None:
+            self._doubt_day(late)
+            return days
+        french = cells.dt.convert_time_zone(_FRENCH_TIME)
+        is_french_midnight = (french.dt.time() == time.min).fill_null(False)
+        days = french.dt.date().zip_with(is_french_midnight, days)
+        if zone.removeprefix("Etc/") in ("UTC", "GMT"):
+            self._refuse(days != french.dt.date(), UNCERTAIN_DAY)
+            self._doubt_day(late & ~is_french_midnight)
+        return days
+
+    def _doubt_day(self, doubtful: pl.Series) -> None:
+        cause = "{cell} is read as that day, but may be the next day's midnight in universal time"
+        self._faults.doubt(self._batch, doubtful, self.column.name, f"{cause}; give the day alone")
 
     def _each_distinct(self, cells: pl.Series, parse: Callable[[str], Any]) -> pl.Series:
         """Codes and dates take few values, however long the table: parse each once."""
@@ -211,12 +244,12 @@ class Converter:
         for spelling, code in self.column.codes.items():
             usual.setdefault(code, spelling)
         names = list(usual.values())
-        shown = names if len(names) <= 12 else [*names[:4], "...", *names[-4:]]
+        shown = names if len(names) <= _CODES_SHOWN else [*names[:4], "...", *names[-4:]]
         return f"is unknown; choose from {', '.join(shown)}"
 
 
 def _boolean(cell: str) -> bool:
-    if (value := _BOOLEANS.get(fold_code(cell))) is None:
+    if (value := BOOLEANS.get(fold_code(cell))) is None:
         raise ValueError("is neither yes nor no; write 1 or 0, true or false, oui or non")
     return value
 

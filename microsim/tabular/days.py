@@ -1,4 +1,4 @@
-"""Dates written as text: year first, day first, with a month's name, or as Excel counts them."""
+"""Dates written as text: in figures, with a month's name, as SAS and Stata do, or as Excel counts."""
 
 import re
 import unicodedata
@@ -11,28 +11,46 @@ _MONTH_NAMES = (
     "january february march april may june july august september october november december",
     "janvier fevrier mars avril mai juin juillet aout septembre octobre novembre decembre",
 )
-_TIME = re.compile(r"[ T](\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|UTC|[-+]\d\d(:?\d\d)?)?$")
+_WEEKDAY = re.compile(
+    r"^((mon|tues|wednes|thurs|fri|satur|sun)day|(lun|mar|mercre|jeu|vendre|same)di|dimanche"
+    r"|mon|tue|wed|thu|fri|sat|sun),? ",
+    re.IGNORECASE,
+)
+_TIME = re.compile(
+    r"(?:[ T]|(?<=\d{4}):|(?<=[A-Za-z]\d\d):)(?P<time>\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[AP]M)?|(?<=T)\d{6})"
+    r" ?(?P<zone>Z|UTC|GMT|CES?T|[-+]\d\d(:?\d\d)?)?$"
+)
+_YEAR, _NAME = r"(?P<year>(18|19|20|21)\d\d)", r"(?P<month>[^\W\d]{3,9})"
+_DAY_FIRST = re.compile(r"(?P<day>\d\d?)[-/.: ](?P<month>\d\d?)[-/.: ](?P<year>\d{4})")
 _DAY_FORMS = (
-    re.compile(r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)"),
-    re.compile(r"(?P<day>\d\d?)[-/. ](?P<month>\d\d?)[-/. ](?P<year>\d{4})"),
-    re.compile(r"(?P<year>(18|19|20|21)\d\d)(?P<month>0\d|1[012])(?P<day>\d\d)(\.0)?"),
-    re.compile(r"(?P<day>\d\d?)(er)?[- ]?(?P<month>[^\W\d]{3,9})\.?[- ]?(?P<year>\d{4})"),
-    re.compile(r"(?P<month>[^\W\d]{3,9})\.? (?P<day>\d\d?),? (?P<year>\d{4})"),
+    re.compile(r"(?P<year>\d{4})[-/.: ](?P<month>\d\d?)[-/.: ](?P<day>\d\d?)"),
+    _DAY_FIRST,
+    re.compile(rf"{_YEAR}(?P<month>0\d|1[012])(?P<day>\d\d)(\.0)?"),
+    re.compile(rf"(?P<day>\d\d)(?P<month>\d\d){_YEAR}"),  # no clash with the last: no month is 18 or more
+    re.compile(rf"(?P<day>\d\d?)(er)?[-/ ]?{_NAME}\.?[-/ ]?(?P<year>\d{{4}})"),
+    re.compile(rf"{_NAME}\.? (?P<day>\d\d?),? (?P<year>\d{{4}})"),
 )
 _MONTH_FORMS = (
-    re.compile(r"(?P<year>\d{4})[-/](?P<month>\d\d?)"),
-    re.compile(r"(?P<month>\d\d?|[^\W\d]{3,9})\.?[-/ ](?P<year>\d{4})"),
+    re.compile(r"(?P<year>\d{4})[-/:Mm](?P<month>\d\d?)"),
+    re.compile(r"(?P<year>\d{4})\.(?P<month>\d\d)"),  # 2012.1 may be October, read as a number
+    re.compile(r"(?P<month>\d\d?)(\.?[-/ ]|[.:Mm])(?P<year>\d{4})"),
+    re.compile(rf"{_NAME}\.?[-/ ]?(?P<year>\d{{4}})"),
+    re.compile(rf"(?P<year>\d{{4}})[- ]?{_NAME}"),
+    re.compile(rf"{_YEAR}(?P<month>0\d|1[012])(\.0)?"),
+    re.compile(rf"(?P<month>0\d|1[012]){_YEAR}"),
 )
+_SHORT_YEAR = re.compile(r"\d\d?[-/. ]\w+\.?[-/. ]\d\d|\d{0,2}[^\W\d]{3,5}\.?-?\d\d|\d\d[Mm]\d\d?")
 _ADVICE = "write it as 1950-12-31 or 31/12/1950"
+UNCERTAIN_DAY = "has a time and a time zone, so its day is uncertain; give the day alone"
 
 
 def parse_date(text: str, *, month_only: bool = False) -> date:
     """Read a date, or raise a `ValueError` whose message completes "'text' ..."."""
-    text = " ".join(unicodedata.normalize("NFKC", text).split())
+    text = _WEEKDAY.sub("", " ".join(unicodedata.normalize("NFKC", text).split()))
     if time := _TIME.search(text):
         # Midnight in Paris, stored in universal time, falls on the day before.
-        if time[2] and time[1].strip("0:."):
-            raise ValueError("has a time and a time zone, so its day is uncertain; give the day alone")
+        if time["zone"] and time["time"].strip("0:.,"):
+            raise ValueError(UNCERTAIN_DAY)
         text = text[: time.start()]
     if serial := re.fullmatch(r"(\d{4,5})([.,]0+)?", text):
         if int(serial[1]) <= 2200:
@@ -48,12 +66,14 @@ def parse_date(text: str, *, month_only: bool = False) -> date:
             try:
                 return date(year, month, day)
             except ValueError:
-                if form is _DAY_FORMS[1] and day <= 12 < month <= 31:
+                if form is _DAY_FIRST and day <= 12 < month <= 31:
                     raise ValueError(
                         f"has the month first, but dates are read day first; {_ADVICE}"
                     ) from None
                 raise ValueError("is not a day of the calendar") from None
-    if re.fullmatch(r"\d\d?[-/. ]\w+\.?[-/. ]\d\d", text):
+    if re.fullmatch(r"-\d{1,5}|\d{3}", text):
+        raise ValueError("is a count, as R, SAS and Stata keep dates; export it with a date format")
+    if _SHORT_YEAR.fullmatch(text):
         raise ValueError(f"has a year of two digits; {_ADVICE}")
     if any(form.fullmatch(text) for form in _MONTH_FORMS):
         raise ValueError(f"has no day; {_ADVICE}")

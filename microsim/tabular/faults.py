@@ -1,11 +1,12 @@
 """Collecting what is wrong in a table, to report several faults at once."""
 
+import warnings
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
-from microsim.base.errors import InputError
+from microsim.base.errors import InputError, InputWarning, visible
 
 FAULTS_SHOWN = 10
 
@@ -16,11 +17,17 @@ def quoted(value: object) -> str:
     """A user's value, short and free of control characters, for a message."""
     text = str(value)
     text = text if len(text) <= 40 else f"{text[:37]}..."
-    return "'" + "".join(c if c.isprintable() else repr(c)[1:-1] for c in text) + "'"
+    return f"'{visible(text)}'"
+
+
+class _Doubt(NamedTuple):
+    first_row: int
+    cause: str
+    rows: int
 
 
 class Faults:
-    """The faults of one table. `headers` gives the user's own name for each column."""
+    """The faults and doubts of one table. `headers` gives the user's own name for each column."""
 
     def __init__(self, name: str, headers: Mapping[str, str] | None = None) -> None:
         self.name = name
@@ -28,13 +35,11 @@ class Faults:
         self.count = 0
         self.partial = False  # reading stopped before the end
         self._first: list[tuple[int, str]] = []
+        self._doubts: dict[tuple[str | None, str], _Doubt] = {}
 
     def add(self, row: int, column: str | None, cause: str) -> None:
-        place = f"{self.name}, row {row}"
-        if column:
-            place += f", column {self.headers.get(column, column)}"
         self.count += 1
-        self._first.append((row, f"{place}: {cause}"))
+        self._first.append((row, f"{self._place(row, column)}: {cause}"))
         self._first.sort(key=lambda fault: fault[0])
         del self._first[FAULTS_SHOWN:]
 
@@ -54,6 +59,19 @@ class Faults:
             self.add(row["row"], column, cause.format(**row) if isinstance(cause, str) else cause(row))
         self.count += found.height - first.height
 
+    def doubt(
+        self, frame: pl.DataFrame, doubtful: pl.Expr | pl.Series, column: str | None, cause: str
+    ) -> None:
+        """As `check`, for rows that are usable. Each `cause` gives one warning, however many batches."""
+        mask = frame.select(doubtful).to_series() if isinstance(doubtful, pl.Expr) else doubtful
+        if not mask.any():
+            return
+        found = frame.filter(mask)
+        first = found.bottom_k(1, by="row").row(0, named=True)
+        new = _Doubt(first["row"], visible(cause.format(**first)), found.height)
+        old = self._doubts.get((column, cause), new._replace(rows=0))
+        self._doubts[column, cause] = min(old, new)._replace(rows=old.rows + new.rows)
+
     def unique(self, frame: pl.DataFrame, *key: str) -> None:
         """Record each row that repeats the key of an earlier one."""
         if frame.n_unique(key) == frame.height:
@@ -68,9 +86,18 @@ class Faults:
         self.check(frame, pl.col("row") != pl.col("first_row"), key[0], cause)
 
     def raise_if_any(self, *others: "Faults") -> None:
-        """Raise one `InputError` for this table and any others."""
+        """Raise one `InputError` for this table and any others. With no fault, warn of their doubts."""
         if lines := [line for faults in (self, *others) for line in faults._lines()]:
             raise InputError("\n".join(lines))
+        for faults in (self, *others):
+            for (column, _), doubt in faults._doubts.items():
+                place = faults._place(doubt.first_row, column, doubt.rows - 1)
+                warnings.warn(f"{place}: {doubt.cause}", InputWarning, stacklevel=2)
+            faults._doubts.clear()
+
+    def _place(self, row: int, column: str | None, others: int = 0) -> str:
+        place = f"{self.name}, row {row}" + (f" (and {others:,} more)" if others else "")
+        return f"{place}, column {self.headers.get(column, column)}" if column else place
 
     def _lines(self) -> list[str]:
         lines = [line for _, line in self._first]

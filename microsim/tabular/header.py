@@ -2,20 +2,26 @@
 
 import re
 import warnings
-from collections.abc import Iterator, Sequence
-from difflib import get_close_matches
+from collections.abc import Iterator, Mapping, Sequence
+from difflib import SequenceMatcher
 from typing import NamedTuple
 
 import polars as pl
 
 from microsim.base.errors import InputError, InputWarning
-from microsim.tabular.columns import Column, fold
+from microsim.tabular.columns import EURO, Column, fold
 from microsim.tabular.faults import Faults, quoted
 
 HEADER_SEARCH_ROWS = 50
 MAX_COLUMNS = 5_000
+MAX_GRID_CELLS = 5_000_000
 
-_EURO_UNIT = re.compile(r"[\s_(\[]+((en|in)[\s_]+)?(euros?|eur|€)[)\]\s]*$", re.IGNORECASE)
+_LIKENESS = 0.8
+_LONGEST_HEADER = 200
+
+
+class MissingColumns(InputError):
+    """The table opens, but its header is not the one expected."""
 
 
 class Cells(NamedTuple):
@@ -27,22 +33,64 @@ class Cells(NamedTuple):
     typed_numbers: bool = False  # 12.5 may come from a cell that held a number, so its point tells nothing
 
 
+class Grid(NamedTuple):
+    """A whole sheet or text file, for layouts that are not a header above records."""
+
+    name: str
+    sheet: str
+    rows: list[list[str]]  # the first is row 1
+    decimal_mark: str | None
+    separator: str | None = None  # none in a workbook
+
+
+def _without_unit(header: str, unit: str) -> str:
+    ending = rf"[\s_(\[]+((en|in)[\s_]+)?({unit})[)\]\s*]*$"
+    return re.sub(ending, "", header[:_LONGEST_HEADER], flags=re.IGNORECASE)
+
+
 def _key(header: str) -> str:
-    return fold(_EURO_UNIT.sub("", header[:200]))
+    return fold(_without_unit(header, EURO))
+
+
+def unit_of(header: str, column: Column) -> str | None:
+    """Which of the column's units its header ends with."""
+    for name, unit in column.units.items():
+        if re.search(rf"(?<![^\W_])({unit})[)\]\s*]*$", header.replace("€", " €"), re.IGNORECASE):
+            return name
+    return None
+
+
+def _usual(column: Column) -> set[str]:
+    return set(map(_key, (column.header,) if column.header else (column.name, *column.aliases)))
 
 
 def _spellings(column: Column) -> set[str]:
-    spellings = (column.header,) if column.header else (column.name, *column.aliases)
-    return {_key(spelling) for spelling in spellings}
+    return _usual(column) | set(map(_key, () if column.header else column.fallbacks))
+
+
+def _named(header: Sequence[str], keys: Sequence[str], column: Column) -> list[int]:
+    """Where the header names the column. Beside a better name, a lesser one is one more extra column."""
+    usual, spellings = _usual(column), _spellings(column)
+    for known in (usual & {_key(column.name)}, usual, spellings):
+        if found := [at for at, key in enumerate(keys) if key in known]:
+            return found
+    if not column.units:
+        return []
+    unit = "|".join(column.units.values())
+    return [at for at, key in enumerate(keys) if key and fold(_without_unit(header[at], unit)) in spellings]
 
 
 def find_header(rows: Sequence[Sequence[str]], columns: Sequence[Column]) -> tuple[tuple[int, int], int]:
     """The score (required columns named, all columns named) and position of the likeliest header."""
-    spellings = [(column.required, _spellings(column)) for column in columns]
+    spellings = [(column, _spellings(column)) for column in columns]
     best = (0, 0), next((at for at, cells in enumerate(rows) if "".join(cells).strip()), 0)
     for at, cells in enumerate(rows):
-        keys = {_key(cell) for cell in cells[:MAX_COLUMNS]}
-        named = [required for required, known in spellings if known & keys]
+        keys = [_key(cell) for cell in cells[:MAX_COLUMNS]]
+        named = [
+            column.required
+            for column, known in spellings
+            if known.intersection(keys) or (column.units and _named(cells, keys, column))
+        ]
         if (score := (sum(named), len(named))) > best[0]:
             best = score, at
     return best
@@ -65,36 +113,62 @@ def match_columns(header: Sequence[str], columns: Sequence[Column], name: str) -
     if len(header) > MAX_COLUMNS:
         raise InputError(f"{name}: {len(header):,} columns; the limit is {MAX_COLUMNS:,}")
     keys = [_key(cell) for cell in header]
-    positions, faults = {}, []
+    positions, twice = {}, []
     mapped = {_key(column.header) for column in columns if column.header}
+    unmapped = ["" if key in mapped else key for key in keys]
     for column in columns:
-        known = _spellings(column) if column.header else _spellings(column) - mapped
-        # A column's own name wins over an alias, which is then one more extra column.
-        found = [at for at, key in enumerate(keys) if key in known and key == _key(column.name)]
-        found = found or [at for at, key in enumerate(keys) if key in known]
+        found = _named(header, keys if column.header else unmapped, column)
         if len(found) > 1:
             both = " and ".join(f"{at + 1} ({quoted(header[at])})" for at in found[:2])
-            faults.append(f"{name}: columns {both} both give {column.name}; keep one")
+            twice.append(f"{name}: columns {both} both give {column.name}; keep one")
         if found:
             positions[column.name] = found[0]
 
-    declared = set().union(*map(_spellings, columns))
+    declared = set().union(*map(_spellings, columns), (keys[at] for at in positions.values()))
     extra = {key: cell for key, cell in zip(keys, header, strict=True) if key and key not in declared}
-    for column in columns:
-        if column.name in positions:
-            continue
-        near = get_close_matches(_key(column.header or column.name), extra, n=1, cutoff=0.8)
-        if column.required:
-            also = f" (or {', '.join(column.aliases[:3])})" if column.aliases else ""
-            wanted = f"{quoted(column.header)} (for {column.name})" if column.header else column.name + also
-            hint = f"is it {quoted(extra[near[0]])}?" if near else f"the header has {_listed(header)}"
-            faults.append(f"{name}: no column {wanted}; {hint}")
-        elif near:
-            message = f"{name}: column {quoted(extra[near[0]])} is ignored; did you mean {column.name}?"
+    absent = [column for column in columns if column.name not in positions]
+    missing = [f"{name}: {_missing(column, header, extra)}" for column in absent if column.required]
+    if twice or missing:
+        raise (MissingColumns if missing else InputError)("\n".join(twice + missing))
+    for column in absent:
+        if not column.has_substitute and (near := _nearest(column, extra)):
+            message = f"{name}: column {quoted(near)} is ignored; did you mean {column.name}?"
             warnings.warn(message, InputWarning, stacklevel=2)
-    if faults:
-        raise InputError("\n".join(faults))
     return positions
+
+
+def _missing(column: Column, header: Sequence[str], extra: Mapping[str, str]) -> str:
+    also = f" (or {', '.join(column.aliases[:3])})" if column.aliases else ""
+    wanted = f"{quoted(column.header)} (for {column.name})" if column.header else column.name + also
+    near = _nearest(column, extra)
+    return f"no column {wanted}; " + (
+        f"is it {quoted(near)}?" if near else f"the header has {_listed(header)}"
+    )
+
+
+def _nearest(column: Column, extra: Mapping[str, str]) -> str | None:
+    """The extra header most like one of the column's names, in any language."""
+    spellings = _spellings(column)
+    likeness = {
+        cell: max(_likeness(key[:_LONGEST_HEADER], cell, spelling) for spelling in spellings)
+        for key, cell in extra.items()
+    }
+    nearest = max(likeness, key=likeness.__getitem__, default=None)
+    return nearest if nearest and likeness[nearest] >= _LIKENESS else None
+
+
+def _likeness(key: str, header: str, spelling: str) -> float:
+    """High for a slip of the finger, a name cut short (`date_liq`), or words added to it (`poids_2012`)."""
+    words = [fold(word) for word in re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z\d])", header[:_LONGEST_HEADER])]
+    runs = ("".join(words[start:end]) for end in range(len(words) + 1) for start in range(end))
+    is_cut = len(key) >= max(5, len(spelling) / 3) and spelling.startswith(key)
+    is_part = len(spelling) >= 3 and spelling in key and spelling in runs
+    return max(SequenceMatcher(None, key, spelling).ratio(), _LIKENESS * (is_cut or is_part))
+
+
+def refuse_too_long(rows: int, max_rows: int, name: str) -> None:
+    if rows > max_rows:
+        raise InputError(f"{name}: more than {max_rows:,} rows, the limit")
 
 
 def faults_for(name: str, header: Sequence[str], positions: dict[str, int]) -> Faults:

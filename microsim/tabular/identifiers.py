@@ -1,10 +1,21 @@
 """Finding one table's identifiers in another, batch after batch."""
 
+from decimal import Decimal
+
 import numpy as np
 import polars as pl
 
 # Integers that fill at least this share of their range get a slot each.
 _DENSE = 0.1
+
+
+def written_in_full(ids: pl.Series) -> pl.Series:
+    """R writes 100000 as 1e+05. It does so only where that is shorter and, up to 15 digits, exact."""
+    if not ids.str.contains("e+", literal=True).any():
+        return ids
+    short = ids.filter(ids.str.contains(r"^[1-9]([.,]\d*[1-9])?e\+(0\d|1[0-4])$")).unique()
+    full = {text: f"{Decimal(text.replace(',', '.')):f}" for text in short}
+    return ids.replace({text: id_ for text, id_ in full.items() if id_.isdigit() and len(text) < len(id_)})
 
 
 class IdFinder:

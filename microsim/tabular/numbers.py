@@ -1,10 +1,11 @@
 """Numbers written as text, with either decimal mark."""
 
+from typing import NamedTuple
+
 import polars as pl
 
-from microsim.tabular.columns import Column
+from microsim.tabular.columns import EURO, Column
 
-_EURO = r"(?i)^(€|eur)\s*|\s*(€|euros?|eur)$"
 _EXPONENT = r"([eE][-+]?\d+)?"
 # 1,234 and 1.234: a thousand and more, or one and a bit.
 EITHER_MARK = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
@@ -13,6 +14,16 @@ EITHER_MARK = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 def _form(decimal: str, thousands: str) -> str:
     grouped = rf"[1-9]\d{{0,2}}(( \d{{3}})+|([{thousands}]\d{{3}})+)"
     return rf"^[-+]?(\d*|{grouped})([{decimal}]\d*)?{_EXPONENT}$"
+
+
+class Numbers(NamedTuple):
+    values: pl.Series  # null where unreadable
+    ambiguous: pl.Series | None = None  # which of those nulls could be either of two numbers
+    units: pl.Series | None = None
+
+
+def _beside_a_number(unit: str) -> str:
+    return rf"(?i)^(?:{unit})\s*([-+−\d.,])|([\d.,])\s*(?:{unit})$"
 
 
 class NumberParser:
@@ -24,18 +35,17 @@ class NumberParser:
         self._typed_numbers = typed_numbers
         self._marks: set[str] = set()
 
-    def parse(self, text: pl.Series) -> tuple[pl.Series, pl.Series | None]:
-        """The values, null where unreadable, and which of those nulls are ambiguous."""
+    def parse(self, text: pl.Series) -> Numbers:
         plain = text.cast(pl.Float64, strict=False)
         if plain.null_count() == text.null_count():
             if not self._typed_numbers and "." not in self._marks and (plain != plain.floor()).any():
                 self._note(".", text.str.contains(".", literal=True) & ~text.str.contains(EITHER_MARK))
             if self._mark() == "." or not text.str.contains(EITHER_MARK).any():
-                return plain, None
+                return Numbers(plain)
         return self._parse_any(text, plain)
 
-    def _parse_any(self, text: pl.Series, plain: pl.Series) -> tuple[pl.Series, pl.Series]:
-        text = text.str.normalize("NFKC").str.replace_all(_EURO, "")
+    def _parse_any(self, text: pl.Series, plain: pl.Series) -> Numbers:
+        text, units = self._without_units(text.str.normalize("NFKC"))
         text = text.str.replace_many(["−", "'", "’"], ["-", " ", " "])
         in_percent = text.str.ends_with("%") & self._column.percent
         if self._column.percent:
@@ -58,9 +68,24 @@ class NumberParser:
                 ambiguous &= ~text.str.contains(mark, literal=True)
             if self._column.maximum is not None:
                 ambiguous &= (smaller.abs() * 1000 <= self._column.maximum) & ~in_percent
+            others = values.filter(~either)
+            if others.is_between(0, 1, closed="none").any() and (others <= 1).all():
+                ambiguous &= smaller != 1  # among fractions, 1.000 is one
         values = (values / 100).zip_with(in_percent, values)
         ambiguous = ambiguous.fill_null(False)
-        return values.set(ambiguous, None), ambiguous
+        return Numbers(values.set(ambiguous, None), ambiguous, units)
+
+    def _without_units(self, text: pl.Series) -> tuple[pl.Series, pl.Series | None]:
+        units = self._column.units
+        signs = _beside_a_number("|".join((EURO, *units.values())))
+        if not text.str.contains(signs).any():
+            return text, None
+        found = (
+            pl.when(text.str.contains(_beside_a_number(units[name]))).then(pl.lit(name)) for name in units
+        )
+        return text.str.replace(signs, "${1}${2}"), pl.select(
+            pl.coalesce(found)
+        ).to_series() if units else None
 
     def _note(self, mark: str, shown: pl.Series) -> None:
         if shown.any():

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from pathlib import Path
 
 import polars as pl
@@ -11,7 +11,8 @@ from microsim.base.errors import InputError
 from microsim.tabular.columns import Column, fold_code
 from microsim.tabular.convert import Converter, tidy
 from microsim.tabular.faults import FAULTS_SHOWN
-from microsim.tabular.sources import Source, file_cells, frame_cells, open_file, refuse_too_long
+from microsim.tabular.header import Cells, refuse_too_long
+from microsim.tabular.sources import Source, file_cells, frame_cells, open_file, reading
 
 MAX_ROWS = 500_000_000
 
@@ -26,7 +27,7 @@ class TableReader:
 
     def __init__(
         self,
-        source: Source,
+        source: Source | Cells,
         columns: Sequence[Column],
         *,
         name: str = "table",
@@ -35,12 +36,14 @@ class TableReader:
         only: tuple[str, str] | None = None,
     ) -> None:
         self._only = only
+        self._schema = {name: dtype for column in columns for name, dtype in column.schema.items()}
         self._columns, self._max_rows, self._allow_empty = columns, max_rows, allow_empty
         with ExitStack() as stack:
-            if isinstance(source, str | os.PathLike):
-                self.name = str(source)
+            if isinstance(source, Cells):
+                self._cells = source
+            elif isinstance(source, str | os.PathLike):
                 file = stack.enter_context(open_file(Path(source)))
-                with self._reading():
+                with reading(str(source)):
                     self._cells = file_cells(file, columns, name, max_rows)
             else:
                 self._cells = frame_cells(source, columns, f"{name} frame", max_rows)
@@ -55,7 +58,7 @@ class TableReader:
             Converter(column, self._cells) for column in self._columns if column.name in self.present
         ]
         rows = 0
-        with self._open, self._reading():
+        with self._open, reading(self.name):
             for cells in self._cells.batches:
                 if rows and self.faults.count > FAULTS_SHOWN:
                     self.faults.partial = True
@@ -68,10 +71,14 @@ class TableReader:
         if not (rows or self.faults.count or self._allow_empty):
             raise InputError(f"{self.name}: no rows below the header")
 
+    def close(self) -> None:
+        """For a table whose rows will not be read."""
+        self._open.close()
+
     def read(self) -> pl.DataFrame:
         batches = list(self.batches())
         if not batches:
-            return pl.DataFrame(schema={"row": pl.UInt32, **{c.name: c.result_dtype for c in self._columns}})
+            return pl.DataFrame(schema={"row": pl.UInt32, **self._schema})
         # Identifiers are text as soon as one batch has text.
         return pl.concat(batches, how="vertical_relaxed", rechunk=True)
 
@@ -94,24 +101,17 @@ class TableReader:
         return cells.filter(text.is_in(spellings).fill_null(True))  # an empty cell stays, to be reported
 
     def _converted(self, cells: pl.DataFrame, converters: list[Converter]) -> pl.DataFrame:
-        values, wrong = {}, None
+        values: dict[str, pl.Series] = {}
+        wrong = None
         for converter in converters:
-            name = converter.column.name
-            values[name], at_fault = converter.convert(cells[name], cells["row"])
+            found, at_fault = converter.convert(cells[converter.column.name], cells["row"])
+            values |= found
             if at_fault is not None:
                 wrong = at_fault if wrong is None else wrong | at_fault
-        absent = {c.name: pl.lit(c.default, c.result_dtype) for c in self._columns if c.name not in values}
-        frame = cells.with_columns(**values, **absent).select("row", *(c.name for c in self._columns))
+        defaults = {column.name: column.default for column in self._columns}
+        absent = {name: pl.lit(defaults.get(name), kind) for name, kind in self._schema.items()}
+        frame = cells.with_columns(**absent | values).select("row", *self._schema)
         return frame if wrong is None else frame.filter(~wrong)
-
-    @contextmanager
-    def _reading(self) -> Iterator[None]:
-        try:
-            yield
-        except UnicodeError:
-            raise InputError(f"{self.name}: damaged text; save the file again as UTF-8") from None
-        except OSError as error:
-            raise InputError(f"{self.name}: {error.strerror or error}") from None
 
 
 def read_table(

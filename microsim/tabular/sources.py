@@ -2,18 +2,19 @@
 
 import io
 import os
-import zipfile
-import zlib
+import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
 import polars as pl
 
-from microsim.base.errors import InputError
+from microsim.base.errors import InputError, opening
 from microsim.tabular.columns import Column
-from microsim.tabular.delimited import open_delimited
-from microsim.tabular.header import Cells, faults_for, match_columns
+from microsim.tabular.datasets import dataset_format, read_dataset
+from microsim.tabular.delimited import open_delimited, text_grid
+from microsim.tabular.header import Cells, Grid, faults_for, match_columns, refuse_too_long
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,40 +24,67 @@ Source: TypeAlias = Union[str, "os.PathLike[str]", pl.DataFrame, pl.LazyFrame, "
 MAX_FILE_BYTES = 20_000_000_000
 BATCH_ROWS = 1_000_000
 
-_ZIP, _OLD_EXCEL, _PARQUET, _GZIP = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1", b"\x1f\x8b"
+_ZIP, _OLD_EXCEL, _PARQUET, _ARROW = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1", b"ARROW1"
+_FROM_R = "R's own format; write it with write.csv, haven::write_dta or arrow::write_parquet"
+_UNREADABLE = {
+    rb"\x1f\x8b|\xfd7zXZ|BZh\d1AY|\x28\xb5\x2f\xfd|7z\xbc\xaf": (
+        f"a compressed file; unpack it first. An .rds or .RData file is {_FROM_R}"
+    ),
+    rb"RDX\d\n|X\n\0\0": _FROM_R,
+    rb"%PDF-": "a PDF; copy its table into a spreadsheet",
+}
+_SIGNATURE_BYTES = 32
 
 
 def open_file(path: Path) -> io.BufferedReader:
-    try:
+    with opening(path):
         if path.is_file() and path.stat().st_size > MAX_FILE_BYTES:
             raise InputError(f"{path}: larger than {MAX_FILE_BYTES:,} bytes, the limit")
         return path.open("rb")
+
+
+@contextmanager
+def reading(name: str) -> Iterator[None]:
+    try:
+        yield
+    except UnicodeError:
+        raise InputError(f"{name}: damaged text; save the file again as UTF-8") from None
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
+        raise InputError(f"{name}: {error.strerror or error}") from None
 
 
 def file_cells(file: io.BufferedReader, columns: Sequence[Column], role: str, max_rows: int) -> Cells:
-    name = str(file.name)
-    start = file.peek(4)[:4]
-    if start == _PARQUET:
+    name, start = str(file.name), file.peek(_SIGNATURE_BYTES)
+    for signature, cause in _UNREADABLE.items():
+        if re.match(signature, start):
+            raise InputError(f"{name}: {cause}")
+    if start.startswith(_PARQUET):
         return _parquet_cells(file, columns, name, max_rows)
-    if start.startswith(_GZIP):
-        raise InputError(f"{name}: a compressed file; unpack it first")
-    if start not in (_ZIP, _OLD_EXCEL):
+    if start.startswith(_ARROW):
+        return frame_cells(_arrow_frame(file, name), columns, name, max_rows)
+    if dataset := dataset_format(start):
+        cells, faults = read_dataset(file, dataset, columns, name, max_rows)
+        return Cells(faults, _numbered(cells.iter_slices(BATCH_ROWS)))
+    if not start.startswith((_ZIP, _OLD_EXCEL)):
         return open_delimited(file, columns, name)
 
-    from microsim.tabular.workbook import open_workbook, refuse_oversized
+    from microsim.tabular.workbook import open_workbook
 
-    if start == _ZIP:
-        try:
-            with zipfile.ZipFile(file) as archive:
-                if not any(part.startswith(("xl/", "content.xml")) for part in archive.namelist()):
-                    raise InputError(f"{name}: an archive, not a workbook; unpack it first")
-                refuse_oversized(archive, name)
-        except (zipfile.BadZipFile, zlib.error):
-            raise InputError(f"{name}: not a readable workbook: damaged or cut short") from None
-        file.seek(0)
-    return open_workbook(file.read(), columns, name, role)
+    return open_workbook(file, columns, name, role)
+
+
+def read_grids(path: Path) -> list[Grid]:
+    """Every sheet of a workbook, or a text file as one. Other formats have one layout, and give none."""
+    with open_file(path) as file, reading(str(path)):
+        start = file.peek(_SIGNATURE_BYTES)
+        if start.startswith((_PARQUET, _ARROW)) or dataset_format(start):
+            return []
+        if not start.startswith((_ZIP, _OLD_EXCEL)):
+            return [text_grid(file, str(path))]
+
+        from microsim.tabular.workbook import sheet_grids
+
+        return sheet_grids(file, str(path))
 
 
 def frame_cells(frame: Any, columns: Sequence[Column], name: str, max_rows: int) -> Cells:
@@ -82,9 +110,15 @@ def frame_cells(frame: Any, columns: Sequence[Column], name: str, max_rows: int)
     return Cells(faults_for(name, header, positions), _numbered(cells.iter_slices(BATCH_ROWS)))
 
 
-def refuse_too_long(rows: int, max_rows: int, name: str) -> None:
-    if rows > max_rows:
-        raise InputError(f"{name}: more than {max_rows:,} rows, the limit")
+def _arrow_frame(file: io.BufferedReader, name: str) -> pl.DataFrame:
+    import pyarrow as pa
+
+    try:
+        table = pa.ipc.open_file(file).read_all()
+        table.validate(full=True)
+        return pl.DataFrame(table)
+    except (pa.ArrowException, OSError, pl.exceptions.PolarsError):
+        raise InputError(f"{name}: not a readable Feather file: damaged or cut short") from None
 
 
 def _from_pandas(values: "pd.Series") -> pl.Series:

@@ -1,8 +1,11 @@
 """Spreadsheets. Cells are read as text, since one column may mix numbers, dates and words."""
 
+import io
 import re
 import zipfile
-from collections.abc import Sequence
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import fastexcel
 import polars as pl
@@ -12,7 +15,9 @@ from microsim.tabular.columns import Column, fold
 from microsim.tabular.faults import quoted
 from microsim.tabular.header import (
     HEADER_SEARCH_ROWS,
+    MAX_GRID_CELLS,
     Cells,
+    Grid,
     faults_for,
     find_header,
     match_columns,
@@ -24,23 +29,56 @@ MAX_UNPACKED_BYTES = 2_000_000_000
 MAX_SHEET_CELLS = 100_000_000
 
 
-def open_workbook(content: bytes, columns: Sequence[Column], name: str, role: str) -> Cells:
+def open_workbook(file: io.BufferedReader, columns: Sequence[Column], name: str, role: str) -> Cells:
     """Open the sheet that has the columns. Among several, the one named `role` is taken."""
-    try:
-        book = fastexcel.read_excel(content)
+    with _book(file, name) as book:
         sheet, rows, at = _choose_sheet(book, columns, name, role)
-        if len(book.sheet_names) > 1:
-            name = f"{name}, sheet {quoted(sheet)}"
+        name = _sheet_name(book, name, sheet)
         positions = match_columns(rows[at], columns, name)
         refuse_records_above(rows, at, name)
         cells = _cells(book, sheet, positions, [c.name for c in columns if c.kind in ("integer", "number")])
-    except fastexcel.FastExcelError:
-        raise InputError(f"{name}: not a readable workbook: damaged, or protected by a password") from None
     batches = iter([cells.with_row_index("row", 1).slice(at + 1)])
     return Cells(faults_for(name, rows[at], positions), batches, decimal_mark=None, typed_numbers=True)
 
 
-def refuse_oversized(archive: zipfile.ZipFile, name: str) -> None:
+def sheet_grids(file: io.BufferedReader, name: str) -> list[Grid]:
+    grids, size = [], 0
+    with _book(file, name) as book:
+        for sheet in book.sheet_names:
+            whole = book.load_sheet(sheet, header_row=None, skip_rows=0, dtypes="string")
+            if (size := size + whole.width * whole.height) > MAX_GRID_CELLS:
+                raise InputError(f"{name}: over {MAX_GRID_CELLS:,} cells, the limit for this layout")
+            if whole.width and whole.height:
+                positions = {str(at): at for at in range(whole.width)}
+                rows = _cells(book, sheet, positions, list(positions)).fill_null("").rows()
+                grids.append(Grid(_sheet_name(book, name, sheet), sheet, list(map(list, rows)), None))
+    return grids
+
+
+@contextmanager
+def _book(file: io.BufferedReader, name: str) -> Iterator[fastexcel.ExcelReader]:
+    content = file.read()
+    try:
+        if content.startswith(b"PK"):
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                if not any(part.startswith(("xl/", "content.xml")) for part in archive.namelist()):
+                    raise InputError(f"{name}: an archive, not a workbook; unpack it first")
+                _refuse_oversized(archive, name)
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError):
+        raise InputError(f"{name}: not a readable workbook: damaged or cut short") from None
+    try:
+        yield fastexcel.read_excel(content)
+    except fastexcel.FastExcelError:
+        raise InputError(f"{name}: not a readable workbook: damaged, or protected by a password") from None
+
+
+def _sheet_name(book: fastexcel.ExcelReader, name: str, sheet: str) -> str:
+    return f"{name}, sheet {quoted(sheet)}" if len(book.sheet_names) > 1 else name
+
+
+def _refuse_oversized(archive: zipfile.ZipFile, name: str) -> None:
     """A sheet is loaded as a full grid, so a small file with one far cell can exhaust memory."""
     if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
         raise InputError(f"{name}: over {MAX_UNPACKED_BYTES:,} bytes unpacked, the limit; use CSV or Parquet")
