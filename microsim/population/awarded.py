@@ -90,7 +90,9 @@ _COLUMNS = (
     _amount("pension", 1_200_000, "pension_annuelle"),
     _amount("monthly_pension", 100_000, "pension_mensuelle"),
     Column("pension_type", "code", ("type_pension",), required=False, nullable=True, codes=_PENSION_TYPES),
-    replace(_integer("quarters", 0, 400, "trimestres", "duree_assurance"), required=True),
+    replace(
+        _integer("quarters", 0, 400, "trimestres", "duree_assurance"), required=True, units=usual.IN_QUARTERS
+    ),
     _integer("required_quarters", 1, 400, "duree_requise"),
     _BASIC_SCHEMES,
     usual.WEIGHT,
@@ -124,7 +126,8 @@ def read_awarded(
 
     `columns` gives the table's header for any of `FIELDS`; the others go by their usual names.
     `persons` is a second table, with a row per person, from which to take `basic_schemes`.
-    A claim before `first_year`, where the law data starts, is a fault.
+    Other cohorts are left out with a warning. A claim before `first_year`, where the law data starts,
+    is a fault.
 
     `pension` is the yearly gross own-right amount, in euros, at the end of `survey_year`.
     `pension_type` (normal, unfit, invalid), `required_quarters` and `basic_schemes` are null
@@ -144,13 +147,15 @@ def read_awarded(
     for name, parts in forms.items():
         faults.headers[name] = faults.headers.get(parts[0], name)
     if cohorts is not None:
-        frame = frame.filter(pl.col("birth_date").dt.year().is_between(cohorts[0], cohorts[-1]))
+        frame = _born_in(cohorts, frame, faults)
 
     # The EIR also has a row for those who draw only a survivor's pension from the scheme.
     no_own_right = pl.all_horizontal(pl.col(forms["claim_date"]).is_null()) & (
         pl.col("pension").fill_null(0) == 0
     )
-    left_out, frame = frame.filter(no_own_right), frame.filter(~no_own_right)
+    cause = "neither a claim date nor a pension, so left out as having no own right"
+    faults.doubt(frame, no_own_right, None, cause)
+    frame = frame.filter(~no_own_right)
     filled = (*forms["claim_date"], "pension", "quarters", "pension_type", "required_quarters")
     for name in filled:
         if name in faults.headers:
@@ -167,16 +172,29 @@ def read_awarded(
         among = f" in scheme {quoted(scheme)}" if "scheme" in table.present else ""
         born = f" for people born from {cohorts[0]} to {cohorts[-1]}" if cohorts else ""
         raise InputError(f"{table.name}: no own-right pension{among}{born}")
-    if left_out.height:
-        others = f" (and {left_out.height - 1:,} more)" if left_out.height > 1 else ""
-        place = f"{table.name}, row {left_out['row'][0]}{others}"
-        message = f"{place}: neither a claim date nor a pension, so left out as having no own right"
+    if scheme != REGIME_GENERAL and "scheme" not in table.present:
+        message = f"{table.name}: has no column scheme, so every row is read, not only {quoted(scheme)}"
         warnings.warn(message, InputWarning, stacklevel=2)
     return frame.sort(pl.col("birth_date").dt.year(), "person_id").select(AWARDED_SCHEMA.names())
 
 
+def _born_in(cohorts: range, frame: pl.DataFrame, faults: Faults) -> pl.DataFrame:
+    covered = pl.col("birth_date").dt.year().is_between(cohorts[0], cohorts[-1])
+    others = frame.filter(~covered)
+    cause = (
+        f"born outside {cohorts[0]}-{cohorts[-1]}, the cohorts covered; left out: {others.height:,} of "
+        f"{frame.height:,} rows, for {others['weight'].sum():,.0f} of {frame['weight'].sum():,.0f} pensioners"
+    )
+    faults.doubt(frame, ~covered, None, cause)
+    return frame.filter(covered)
+
+
 def _mapped(mapping: Mapping[str, str]) -> dict[str, Column]:
-    declared = {column.name: column for column in _COLUMNS}
+    # `_forms` reports those that are missing in both forms.
+    paired = {name for whole, (parts, _) in _OTHER_FORMS.items() for name in (whole, *parts)} - {
+        "born_abroad"
+    }
+    declared = {column.name: replace(column, has_substitute=column.name in paired) for column in _COLUMNS}
     for name, header in mapping.items():
         if name not in declared:
             raise InputError(f"column mapping: {unknown('field', name, FIELDS)}")

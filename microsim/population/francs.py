@@ -1,12 +1,16 @@
-"""Earnings in francs: converting them when declared, and noticing them when not."""
+"""Earnings in francs: converting them when marked or declared, and noticing a wrong declaration."""
 
 import warnings
+from typing import Literal
 
 import numpy as np
 import polars as pl
 
 from microsim.base.errors import InputWarning
-from microsim.tabular.faults import quoted
+from microsim.tabular.columns import EURO
+from microsim.tabular.faults import Faults, quoted
+
+Currency = Literal["euros", "francs"]
 
 FRANCS_PER_EURO = 6.55957
 FIRST_NEW_FRANC_YEAR, FIRST_EURO_YEAR = 1960, 2002
@@ -16,19 +20,46 @@ FIRST_NEW_FRANC_YEAR, FIRST_EURO_YEAR = 1960, 2002
 _MEAN_WAGES = {1950: 400, 1960: 1_100, 1970: 2_700, 1980: 9_500, 1990: 18_400, 2000: 23_200, 2020: 34_300}
 
 
-def in_euros(earnings: pl.Expr, year: pl.Expr) -> pl.Expr:
-    """Convert amounts given in the currency of their year."""
-    return earnings / (
-        pl.when(year < FIRST_NEW_FRANC_YEAR)
+# "francs" are those of their year.
+CURRENCIES = {
+    "euros": EURO,
+    "francs": r"francs?|frf|ff|frs?\.?|f|₣",
+    "new francs": r"nf|nouveaux francs",
+    "old francs": r"af|anciens francs",
+}
+
+
+def in_euros(rows: pl.DataFrame, declared: Currency, faults: Faults) -> pl.DataFrame:
+    """Convert `earnings` from the currency that its cell or its header shows, else from the declared one."""
+    year, shown, paid = pl.col("year"), pl.col("earnings_unit"), pl.col("earnings") > 0
+    if declared == "euros" and not rows["earnings_unit"].count():
+        return rows
+    before_the_euro = year < FIRST_EURO_YEAR
+    if declared == "francs":
+        cause = "marked as euros in {year}, so read as euros, though francs are declared"
+        faults.doubt(rows, paid & before_the_euro & (shown == "euros"), "earnings", cause)
+    elif (rows["earnings_unit"] != "euros").any():
+        cause = "unmarked in {year} beside amounts in francs, but read as euros; mark it, or declare francs"
+        faults.doubt(rows, paid & before_the_euro & shown.is_null(), "earnings", cause)
+    cause = f"marked as francs in {{year}}, but pay is in euros from {FIRST_EURO_YEAR}; mark it as such"
+    faults.check(rows, paid & ~before_the_euro & (shown != "euros"), "earnings", cause)
+
+    currency = shown.fill_null(declared)
+    per_euro = (
+        pl.when((currency == "euros") | ~before_the_euro)
+        .then(1.0)
+        .when((currency == "old francs") | ((currency == "francs") & (year < FIRST_NEW_FRANC_YEAR)))
         .then(100 * FRANCS_PER_EURO)
-        .when(year < FIRST_EURO_YEAR)
-        .then(FRANCS_PER_EURO)
-        .otherwise(1.0)
+        .otherwise(FRANCS_PER_EURO)
     )
+    return rows.with_columns(earnings=pl.col("earnings") / per_euro)
 
 
-def signs_of_francs(careers: pl.DataFrame, birth_years: pl.Series) -> pl.DataFrame:
-    """A row per suspect: `high` if paid far above the mean before 2002, `telling` if unlikely in euros."""
+def signs_of_a_mistake(careers: pl.DataFrame, birth_years: pl.Series, declared: Currency) -> pl.DataFrame:
+    """A row per suspect of being in the other currency, among careers already converted.
+
+    `extreme` is pay far from the mean before 2002, and `telling` what is unlikely in the declared currency.
+    """
     mean_wage = np.exp(np.interp(np.arange(2400), list(_MEAN_WAGES), np.log(list(_MEAN_WAGES.values()))))
     person, year = careers["person"].to_numpy(), careers["year"].to_numpy()
     wages = careers["earnings"].to_numpy() / mean_wage[year]
@@ -51,25 +82,31 @@ def signs_of_francs(careers: pl.DataFrame, birth_years: pl.Series) -> pl.DataFra
             "fall": mean(year == FIRST_EURO_YEAR - 1) / mean(year == FIRST_EURO_YEAR),
         }
     )
-    level = pl.col("before")
-    falls_with_the_euro = pl.col("fall").is_between(5, 8) & (level / pl.col("after") > 4) & (level > 2)
-    high = (level > 4) & (pl.col("after") < level / 2).fill_null(True)
-    telling = falls_with_the_euro | (high & (pl.col("young") > 3)) | (high & (level > 30))
-    signs = people.select("person", "row", high=high.fill_null(False), telling=telling.fill_null(False))
-    return signs.filter(pl.col("high") | pl.col("telling"))
+    level, after = pl.col("before"), pl.col("after")
+    if declared == "euros":
+        falls_with_the_euro = pl.col("fall").is_between(5, 8) & (level / after > 4) & (level > 2)
+        extreme = (level > 4) & (after < level / 2).fill_null(True)
+        telling = falls_with_the_euro | (extreme & (pl.col("young") > 3)) | (extreme & (level > 30))
+    else:
+        # Low pay is common, so only the leap tells.
+        extreme = (1 / pl.col("fall")).is_between(5, 8) & (after / level > 4) & (level < 0.5)
+        telling = pl.lit(False)
+    signs = people.select("person", "row", extreme=extreme.fill_null(False), telling=telling.fill_null(False))
+    return signs.filter(pl.col("extreme") | pl.col("telling"))
 
 
-def warn_if_undeclared(signs: pl.DataFrame, ids: pl.Series, name: str) -> None:
-    """Any large sample has a few top earners, so a sign counts only when it is too common to be theirs."""
-    if signs["telling"].sum() < len(ids) / 1000 and signs["high"].sum() < len(ids) / 10:
+def warn_of_a_mistake(signs: pl.DataFrame, ids: pl.Series, declared: Currency, name: str) -> None:
+    """Any large sample has a few odd careers, so a sign counts only when it is too common to be theirs."""
+    if signs["telling"].sum() < len(ids) / 1000 and signs["extreme"].sum() < len(ids) / 10:
         return
     suspects = signs.sort("telling", "row", descending=[True, False])
     first = suspects.row(0, named=True)
     others = f" (and {suspects.height - 1:,} more)" if suspects.height > 1 else ""
+    other = "francs" if declared == "euros" else "euros"
     warnings.warn(
         f"{name}, row {first['row']}: the earnings of person {quoted(ids[first['person']])}{others} before "
-        f"{FIRST_EURO_YEAR} look like francs, but are read as euros; "
-        "if they are francs, set the currency to francs",
+        f"{FIRST_EURO_YEAR} look like {other}, but are read as {declared}; "
+        f"if they are {other}, set the currency to {other}",
         InputWarning,
         stacklevel=3,
     )

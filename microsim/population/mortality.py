@@ -12,6 +12,7 @@ from typing import Any, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from microsim.base.errors import warn_of_no_effect
 from microsim.base.settings import Settings
 from microsim.population.categories import HEALTH_STATES, OCCUPATIONS, SEXES, UNKNOWN_OCCUPATION
 
@@ -40,6 +41,13 @@ class Mortality(Settings):
         if not 1800 <= self.period[0] <= self.period[1] <= 2300:
             raise ValueError(f"period must be a first and a last year in 1800-2300, not {list(self.period)}")
         return self
+
+    def files(self) -> list[Path]:
+        if self.table is None:
+            return []
+        from microsim.population.life_layouts import table_files  # brings polars in
+
+        return table_files(self.table)
 
 
 class Differentials(NamedTuple):
@@ -78,7 +86,10 @@ def national_probabilities(mortality: Mortality, cohorts: range) -> np.ndarray:
     if mortality.table is not None:
         from microsim.population.life_table import read_life_table  # brings polars in
 
-        own = read_life_table(mortality.table, mortality.table_ages).in_years(years)
+        table = read_life_table(mortality.table, mortality.table_ages)
+        if mortality.basis == "period" and mortality.period != Mortality().period and len(table.keys) == 1:
+            warn_of_no_effect({"period": "at the ages of a table that holds one set of rates"}, table.name)
+        own = table.in_years(years)
         qx = np.where(np.isnan(own), qx, own)  # INSEE's rates serve below the table's first age
     if mortality.basis == "period":
         qx = qx.mean(axis=0, keepdims=True).repeat(len(cohorts), axis=0)

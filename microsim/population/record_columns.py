@@ -3,9 +3,12 @@
 import polars as pl
 
 from microsim.population.categories import FEMALE, MALE, OCCUPATIONS, STATUSES, UNKNOWN_OCCUPATION
+from microsim.population.francs import CURRENCIES
+from microsim.population.statement import SCHEME_CODES, SCHEME_HEADERS
 from microsim.tabular import Column
 
 MAX_YEARLY_EUROS = 20_000_000
+IN_QUARTERS = {"quarters": r"(?:trimestres?|trim\.?|quarters?)(?:\s*\([a-z]\))?"}  # "(A)" calls a footnote
 
 
 def _codes(names: tuple[str, ...], **spellings: str) -> dict[str, int]:
@@ -15,7 +18,9 @@ def _codes(names: tuple[str, ...], **spellings: str) -> dict[str, int]:
 
 # 1 and 2 as in the national identification number.
 SEX_CODES = dict.fromkeys(("F", "2", "female", "woman", "femme", "féminin"), FEMALE)
+SEX_CODES |= dict.fromkeys(("females", "women", "femmes", "sexe féminin", "Mme", "Madame"), FEMALE)
 SEX_CODES |= dict.fromkeys(("M", "1", "H", "male", "man", "homme", "masculin"), MALE)
+SEX_CODES |= dict.fromkeys(("males", "men", "hommes", "sexe masculin", "Mr", "Monsieur"), MALE)
 
 # The digits are the groups of INSEE's PCS nomenclature; group 7, the retired, does not give the former job.
 OCCUPATION_CODES = _codes(
@@ -118,6 +123,7 @@ PERSON_COLUMNS = (
         minimum=0,
         maximum=30,
         dtype=pl.Int8,
+        fallbacks=("nb_enfant", "nb_enf", "nbre_enfants", "nbr_enfants", "nb_children", "number of children"),
     ),
     Column("unfit", "boolean", ("inapte", "inaptitude"), required=False, default=False),
     CLAIM_DATE,
@@ -151,13 +157,21 @@ PERSON_COLUMNS = (
 CAREER_COLUMNS = (
     PERSON_ID,
     Column("year", "integer", ("année", "an"), minimum=1800, maximum=2300, dtype=pl.Int16),
-    Column("status", "code", ("statut", "état", "situation"), codes=STATUS_CODES),
+    Column(
+        "status",
+        "code",
+        ("statut", "état", "situation"),
+        codes=STATUS_CODES | SCHEME_CODES,
+        fallbacks=SCHEME_HEADERS,
+    ),
     Column(
         "earnings",
         "number",
         ("salaire", "salaire_brut", "salaires", "rémunération", "revenu", "revenus", "wage"),
         nullable=True,
         minimum=0,
+        fallbacks=("revenu d'activité", "revenus d'activité", "salaire annuel", "salaires annuels"),
+        units=CURRENCIES,
     ),
     Column(
         "quarters",
@@ -168,6 +182,8 @@ CAREER_COLUMNS = (
         minimum=0,
         maximum=4,
         dtype=pl.Float32,
+        fallbacks=("trimestre", "trim", "nombre de trimestres", "trimestres retenus", "durée par régime"),
+        units=IN_QUARTERS,
     ),
     Column(
         "part_time",

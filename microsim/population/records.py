@@ -2,19 +2,21 @@
 
 import warnings
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from microsim.base.errors import InputError, InputWarning, unknown
-from microsim.population import francs
+from microsim.population import francs, statement
 from microsim.population.categories import STATUSES
 from microsim.population.record_columns import CAREER_COLUMNS, MAX_YEARLY_EUROS, PERSON_COLUMNS
-from microsim.tabular import Faults, Source, TableReader
+from microsim.tabular import Column, Faults, Source, TableReader
 from microsim.tabular.faults import quoted
+from microsim.tabular.header import MissingColumns
 from microsim.tabular.identifiers import IdFinder
 
 MAX_PERSONS = 10_000_000
@@ -67,12 +69,14 @@ def read_records(
     *,
     cohorts: range,
     last_year: int,
-    currency: Literal["euros", "francs"] = "euros",
+    currency: francs.Currency = "euros",
+    quarter_cents: Callable[[], Mapping[int, float]] | None = None,
 ) -> Records:
     """Read both tables, or raise an `InputError` with the first faults of each.
 
     `cohorts` and `last_year` are what the law data covers. With `currency="francs"`, earnings are in
-    the currency of their year: old francs to 1959, francs to 2001, then euros.
+    the currency of their year: old francs to 1959, francs to 2001, then euros. `quarter_cents` gives the pay
+    that validates a quarter in each year; it is called only if a row with pay states its quarters.
     """
     if currency not in ("euros", "francs"):
         raise InputError(unknown("currency", str(currency), ("euros", "francs")))
@@ -81,36 +85,52 @@ def read_records(
     _check_persons(people, person_table.faults, cohorts, last_year)
     people = people.sort(pl.col("birth_date").dt.year(), "person_id").select(pl.exclude("row"), "row")
 
-    table = TableReader(careers, CAREER_COLUMNS, name="careers", max_rows=MAX_CAREER_ROWS, allow_empty=True)
+    table, is_relaxed = _open_careers(careers, people.height, person_table.faults)
     index = _PersonIndex(people, person_table.name)
     groups: dict[int, list[pl.DataFrame]] = defaultdict(list)
     for batch in table.batches():
+        if is_relaxed:
+            batch = statement.completed(batch, table.faults, people["person_id"][0])
+        batch = statement.with_statuses(batch, table.faults)
         _check_career_rows(batch, table.faults, last_year)
         if person_table.faults.count:
             continue  # the careers of refused persons would all be reported as orphans
-        batch = index.attach(batch, table.faults)
-        if currency == "francs":
-            batch = batch.with_columns(earnings=francs.in_euros(pl.col("earnings"), pl.col("year")))
+        batch = francs.in_euros(index.attach(batch, table.faults), currency, table.faults)
         for group, rows in _by_group(_settled(batch)):
             groups[group].append(rows)
-    if person_table.faults.count:
-        person_table.faults.raise_if_any(table.faults)
 
-    parts, signs, repeats = [CAREER_SCHEMA.to_frame()], [], []
+    parts, signs = [CAREER_SCHEMA.to_frame()], []
     for group in sorted(groups):
-        rows, repeated = _in_order(pl.concat(groups.pop(group), rechunk=True), table.faults)
-        repeats.append(repeated)
-        signs.append(francs.signs_of_francs(rows, index.birth_years))
+        rows = _in_order(pl.concat(groups.pop(group), rechunk=True), table.faults)
+        signs.append(francs.signs_of_a_mistake(rows, index.birth_years, currency))
+        if quarter_cents and rows.select((_QUARTERS_FROM_EARNINGS & (pl.col("quarters") > 0)).any()).item():
+            _doubt_stated_quarters(rows, quarter_cents(), table.faults)
+        rows = rows.with_columns(quarters=pl.when(~_QUARTERS_FROM_EARNINGS).then("quarters"))
         parts.append(rows.select(CAREER_SCHEMA.names()))
-    table.faults.raise_if_any()
+    person_table.faults.raise_if_any(table.faults)
 
     records = Records(people, pl.concat(parts), person_table.name, table.name)
     _warn_of_missing_careers(records)
-    if repeats:
-        _warn_of_repeats(pl.concat(repeats), table.name)
-    if signs and currency == "euros":
-        francs.warn_if_undeclared(pl.concat(signs), people["person_id"], table.name)
+    if signs:
+        francs.warn_of_a_mistake(pl.concat(signs), people["person_id"], currency, table.name)
     return records
+
+
+def _open_careers(careers: Source, people: int, person_faults: Faults) -> tuple[TableReader, bool]:
+    """The table, and whether it needed a statement's relaxed columns."""
+
+    def opened(columns: Sequence[Column]) -> TableReader:
+        return TableReader(careers, columns, name="careers", max_rows=MAX_CAREER_ROWS, allow_empty=True)
+
+    try:
+        return opened(CAREER_COLUMNS), False
+    except MissingColumns:
+        person_faults.raise_if_any()  # until then, the number of people is not known
+        with suppress(MissingColumns):
+            if statement.is_complete(table := opened(statement.relaxed(CAREER_COLUMNS)), people):
+                return table, True
+            table.close()
+        raise
 
 
 def _check_persons(people: pl.DataFrame, faults: Faults, cohorts: range, last_year: int) -> None:
@@ -199,7 +219,7 @@ class _PersonIndex:
 
 
 def _settled(rows: pl.DataFrame) -> pl.DataFrame:
-    """Give each empty or unused cell the value that its status implies."""
+    """Give each empty cell, and an unused part time, the value that its status implies."""
     quarters = pl.col("quarters")
     return rows.select(
         "row",
@@ -207,7 +227,7 @@ def _settled(rows: pl.DataFrame) -> pl.DataFrame:
         "year",
         "status",
         earnings=pl.col("earnings").fill_null(0),
-        quarters=pl.when(_CIVIL).then(quarters.fill_null(4)).when(~_QUARTERS_FROM_EARNINGS).then(quarters),
+        quarters=pl.when(_CIVIL).then(quarters.fill_null(4)).otherwise(quarters),
         part_time=pl.when(_CIVIL).then("part_time").otherwise(1),
     )
 
@@ -222,8 +242,8 @@ def _by_group(rows: pl.DataFrame) -> Iterator[tuple[int, pl.DataFrame]]:
             yield number, rows[places]
 
 
-def _in_order(rows: pl.DataFrame, faults: Faults) -> tuple[pl.DataFrame, pl.Series]:
-    """Sort some people's rows and check their years. Also gives the rows that repeat another."""
+def _in_order(rows: pl.DataFrame, faults: Faults) -> pl.DataFrame:
+    """Sort some people's rows and check their years."""
     rows = rows.with_columns(key=pl.col("person").cast(pl.Int64) * 4096 + pl.col("year"))
     # A stable sort is quick on rows that come in long ordered runs, as they usually do.
     rows = rows[np.argsort(rows["key"].to_numpy(), kind="stable")]
@@ -235,7 +255,7 @@ def _in_order(rows: pl.DataFrame, faults: Faults) -> tuple[pl.DataFrame, pl.Seri
     )
     faults.check(rows, (pl.col("earnings") >= MAX_YEARLY_EUROS) & ~pl.lit(shared), "earnings", cause)
     if not shared.any():
-        return rows, rows["row"].clear()
+        return rows
 
     # Within a year the order must not be the file's either, or sums would differ in their last digits.
     values = ("status", "earnings", "quarters", "part_time")
@@ -253,14 +273,30 @@ def _in_order(rows: pl.DataFrame, faults: Faults) -> tuple[pl.DataFrame, pl.Seri
     cause = "civil service adds up to {service:g} quarters in {year}, over 4; an empty cell counts as 4"
     faults.check(years, pl.col("service") > 4.001, "quarters", cause)
     same = pl.all_horizontal(pl.col(name).eq_missing(pl.col(name).shift(1)) for name in ("key", *values))
-    return rows[order], several.filter(same & (pl.col("earnings") > 0))["row"]
+    faults.doubt(
+        several, same & (pl.col("earnings") > 0), None, "the same as an earlier row; both are counted"
+    )
+    return rows[order]
 
 
-def _warn_of_repeats(rows: pl.Series, name: str) -> None:
-    if len(rows):
-        others = f" (and {len(rows) - 1:,} more)" if len(rows) > 1 else ""
-        message = f"{name}, row {rows.min()!s}{others}: the same as an earlier row; both are counted"
-        warnings.warn(message, InputWarning, stacklevel=3)
+def _doubt_stated_quarters(rows: pl.DataFrame, quarter_cents: Mapping[int, float], faults: Faults) -> None:
+    """Quarters beside pay are not used. A statement shows credited periods so, and they would be lost."""
+    quarters, from_pay = pl.col("quarters").fill_null(0), _QUARTERS_FROM_EARNINGS
+    years = rows.group_by("key").agg(
+        pl.col("year").first(),
+        row=pl.col("row").filter(from_pay & (quarters > 0)).min(),
+        stated=(quarters * from_pay).sum().clip(upper_bound=4),
+        cents=(100 * pl.col("earnings") * from_pay).sum().round(),
+        others=(quarters * ~from_pay).sum(),
+    )
+    # Half a cent, since pay in francs was rounded.
+    earned = (pl.col("cents") + 0.5) // pl.col("year").replace_strict(quarter_cents, default=None)
+    years = years.with_columns(counted=earned + pl.col("others"))
+    cause = (
+        "{stated:g} stated in {year}, but its pay gives {counted:g}, and only those count; if the others are "
+        "credited, give them a row with their status, such as unemployment or sickness"
+    )
+    faults.doubt(years, pl.col("stated") > pl.col("counted"), "quarters", cause)
 
 
 def _warn_of_missing_careers(records: Records) -> None:

@@ -74,7 +74,13 @@ def test_the_number_of_schemes_may_come_from_a_second_table():
 
 
 def test_cohorts_and_scheme_choose_the_rows():
-    assert read(eir(), cohorts=range(1940, 1943))["person_id"].to_list() == [1]
+    with pytest.warns(
+        InputWarning, match="row 3: born outside 1940-1942, .* 1 of 2 rows, for 1,200 of 1,246"
+    ):
+        assert read(eir(), cohorts=range(1940, 1943))["person_id"].to_list() == [1]
+    with pytest.warns(InputWarning, match="no column scheme, so every row is read, not only '0012'"):
+        unmapped = {name: header for name, header in EIR_2012.items() if name != "scheme"}
+        assert read(eir()[[0, 2]].drop("cc"), unmapped, scheme="0012").height == 2
     assert "no own-right pension in scheme '0012'" in refusal(eir(), scheme="0012")
 
 

@@ -1,0 +1,90 @@
+"""The table of a career statement (relevé de carrière), which names schemes where a career has statuses."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import polars as pl
+
+from microsim.population.categories import STATUSES
+from microsim.tabular import Column, Faults, TableReader
+from microsim.tabular.columns import fold
+
+SCHEME_HEADERS = ("régime", "régime(s)", "régime de base", "caisse")
+_PERIOD = (
+    Column("start", "date", ("date début", "date de début", "début", "du"), required=False),
+    Column("end", "date", ("date fin", "date de fin", "fin", "au"), required=False),
+)
+
+# Codes that are not statuses, and last only until `with_statuses`.
+_GENERAL, _WITH_IRCANTEC, _POINTS_ONLY = -1, -2, -3
+_GENERAL_NAMES = ("L'Assurance retraite", "Assurance retraite", "Cnav", "Carsat", "Régime général (Cnav)")
+_POINTS_NAMES = ("Agirc-Arrco", "Arrco", "Agirc")
+_ALIGNED_NAMES = ("MSA salariés", "MSA salarié", "salariés agricoles", "salarié agricole", "RSI", "SSI")
+_CIVIL_NAMES = ("Service des retraites de l'État", "SRE", "fonction publique de l'État", "CNRACL")
+
+SCHEME_CODES = {
+    **dict.fromkeys(_GENERAL_NAMES, _GENERAL),
+    **{f"{basic}, {points}": _GENERAL for basic in _GENERAL_NAMES for points in _POINTS_NAMES},
+    **{f"{basic}, Ircantec": _WITH_IRCANTEC for basic in _GENERAL_NAMES},
+    **dict.fromkeys((*_POINTS_NAMES, "Ircantec", "RAFP", "RCI"), _POINTS_ONLY),
+    **dict.fromkeys(_ALIGNED_NAMES, STATUSES.index("aligned_scheme")),
+    **dict.fromkeys(_CIVIL_NAMES, STATUSES.index("civil_service")),
+}
+
+
+def relaxed(columns: Sequence[Column]) -> list[Column]:
+    """A statement has no identifier. It may give periods in place of years, and their scheme only once."""
+    declared = {column.name: column for column in columns}
+    for name in ("person_id", "year"):
+        declared[name] = replace(declared[name], required=False)
+    declared["status"] = replace(declared["status"], nullable=True)
+    return [*declared.values(), *_PERIOD]
+
+
+def is_complete(table: TableReader, people: int) -> bool:
+    """Whether a table opened with `relaxed` columns is a statement that says whose it is, and of when."""
+    dated = "year" in table.present or {"start", "end"} <= table.present
+    return _names_schemes(table.faults) and dated and ("person_id" in table.present or people == 1)
+
+
+def _names_schemes(faults: Faults) -> bool:
+    return fold(faults.headers["status"]) in map(fold, SCHEME_HEADERS)
+
+
+def completed(rows: pl.DataFrame, faults: Faults, only_id: int | str) -> pl.DataFrame:
+    """Fill in what `relaxed` columns leave out."""
+    if "person_id" not in faults.headers:
+        faults.doubt(rows, pl.col("row") > 0, None, "no identifier, so read as the career of the only person")
+        rows = rows.with_columns(person_id=pl.Series([only_id]).new_from_index(0, rows.height))
+    if "year" not in faults.headers:
+        faults.headers["year"] = faults.headers["start"]
+        rows = rows.with_columns(
+            pl.col("status").forward_fill(), year=pl.col("start").dt.year().cast(rows["year"].dtype)
+        )
+        cause = "{start} to {end} is not within one year; give the pay of each year a row"
+        faults.check(rows, pl.col("end").dt.year() != pl.col("year"), "end", cause)
+    faults.check(rows, pl.col("status").is_null(), "status", "is empty")
+    return rows.drop_nulls("status")
+
+
+def with_statuses(rows: pl.DataFrame, faults: Faults) -> pl.DataFrame:
+    """Give a statement's rows their status, and say what it cannot tell. Other rows are left as they are."""
+    status, private, names_schemes = pl.col("status"), STATUSES.index("private"), _names_schemes(faults)
+    if not names_schemes and not (rows["status"] < 0).any():
+        return rows
+    general = status.is_in([_GENERAL, _WITH_IRCANTEC]) | ((status == private) & names_schemes)
+    cause = (
+        "read as a career statement, whose pay usually stops at the social security ceiling; "
+        "that understates the Arrco and Agirc points of any year paid above it"
+    )
+    faults.doubt(rows, general, None, cause)
+    cause = "Ircantec is not modelled; this pay earns Arrco and Agirc points instead"
+    faults.doubt(rows, status == _WITH_IRCANTEC, "status", cause)
+    cause = "left out, as it names only a complementary scheme; points are computed from the other rows' pay"
+    faults.doubt(rows, status == _POINTS_ONLY, "status", cause)
+    unpaid = general & pl.col("earnings").is_null()
+    faults.doubt(rows, unpaid & pl.col("quarters").is_null(), "earnings", "is empty, so read as no pay")
+    return rows.filter(status != _POINTS_ONLY).with_columns(
+        status=pl.when(general).then(private).otherwise(status).cast(rows["status"].dtype),
+        earnings=pl.when(unpaid).then(0).otherwise("earnings"),
+    )
