@@ -1,5 +1,6 @@
 """Pensions for users' own careers."""
 
+from functools import cache
 from typing import Literal
 
 import numpy as np
@@ -8,7 +9,7 @@ import polars as pl
 from microsim.base.dates import first_day, format_age
 from microsim.base.errors import InputError
 from microsim.compiled.jit import Array
-from microsim.law import COHORTS, Assumptions, Law
+from microsim.law import COHORTS, Assumptions, Law, legislation
 from microsim.law.catalogue import YEARS
 from microsim.law.resolve import LawLike, resolve_law
 from microsim.law.tables import compile_laws
@@ -25,7 +26,20 @@ _FAULTS_SHOWN = 10
 
 
 def read_people(persons: Source, careers: Source, currency: Literal["euros", "francs"]) -> Records:
-    return read_records(persons, careers, cohorts=COHORTS, last_year=int(YEARS[-1]), currency=currency)
+    return read_records(
+        persons,
+        careers,
+        cohorts=COHORTS,
+        last_year=int(YEARS[-1]),
+        currency=currency,
+        quarter_cents=_quarter_cents,
+    )
+
+
+@cache
+def _quarter_cents() -> dict[int, float]:
+    years = compile_laws([legislation("actual")], Assumptions()).years[0]
+    return dict(zip(YEARS.tolist(), years["seuil_trimestre_cents"].tolist(), strict=True))
 
 
 def liquidate(
