@@ -1,0 +1,101 @@
+"""Settings that another one turns off. They draw a warning, and the study runs as it would without them."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from microsim.base.errors import warn_of_no_effect
+from microsim.base.settings import Settings
+from microsim.law.idle import warn_of_idle_changes
+from microsim.study.settings import Study
+
+
+class Off(NamedTuple):
+    """Keys of one table, or all of them, that have no effect.
+
+    A key counts once it is not at its default, since a template or a results file spells those out.
+    Written at its default, it counts too if `beside`, which such a file would also spell out, is absent.
+    """
+
+    table: str
+    keys: tuple[str, ...]
+    why: str
+    beside: str | None = None
+
+
+def turned_off(study: Study, reads_people: bool = False) -> Iterator[Off]:
+    """`reads_people` is for persons and careers that are given beside the study."""
+    if study.awarded:
+        why = "with [awarded], which gives no careers"
+        yield Off("", ("complementary", "layout"), why)
+        if "actual" not in study.legislations or 1 < len(study.legislations) < len(Study().legislations):
+            yield Off("", ("legislations",), why)
+        yield from (Off(table, (), why) for table in ("population", "claiming", "analysis"))
+        yield Off("assumptions", ("arrco_contractual_rate", "agirc_contractual_rate"), why)
+        yield Off("mortality", (), "with [awarded]; set survey.mortality")
+        yield Off("valuation", (), "with [awarded]; set survey.discount_rate and survey.year")
+    elif reads_people or study.population.persons:
+        reads_people = True
+        yield Off("population", ("people", "cohorts", "everyone", "women", "men"), "with your own persons")
+    else:
+        yield Off("population", ("currency", "continuation"), "without persons and careers")
+    if (reads_people or study.awarded) and not any(model.resamples for model in study.regressions()):
+        yield Off("", ("seed",), "on your own data, where only a regression's resamples are drawn")
+
+    for table, mortality in (("mortality", study.mortality), ("survey.mortality", study.survey.mortality)):
+        if mortality.basis != "period":
+            yield Off(table, ("period",), 'without basis = "period"', beside="basis")
+        if mortality.table is None:
+            yield Off(table, ("table_ages",), "without a table")
+    if study.claiming.rule != "fixed":
+        yield Off("claiming", ("reference",), 'without rule = "fixed"', beside="rule")
+    if study.claiming.rule != "option_value":
+        tastes = ("leisure", "curvature", "time_preference")
+        yield Off("claiming", tastes, 'without rule = "option_value"', beside="rule")
+    if not study.complementary:
+        yield Off(
+            "assumptions", ("arrco_contractual_rate", "agirc_contractual_rate"), "with complementary = false"
+        )
+    if study.summary_only:
+        yield Off("", ("layout",), "with summary_only = true")
+    if study.analysis.placebo and not any(model.is_the_papers for model in study.regressions()):
+        yield Off("analysis", ("placebo",), "without the paper's regression", beside="mechanical")
+    for position, model in enumerate(study.regression or ()):
+        if not model.quantiles:
+            keys = ("solver", "resamples") if model.resamples else ("solver",)
+            yield Off(f"regression.{position}", keys, "without quantiles")
+
+
+def reasons(study: Study, switches: Iterator[Off], only_written: bool = True) -> dict[str, str]:
+    """Why each key has no effect, by its dotted path."""
+    found: dict[str, str] = {}
+    for off in switches:
+        table: Settings = study
+        for part in filter(None, off.table.split(".")):
+            table = _child(table, part)
+        fields, written = type(table).model_fields, table.model_fields_set
+        for key in off.keys or fields:
+            is_changed = getattr(table, key) != fields[key].get_default(call_default_factory=True)
+            is_alone = key in written and off.beside is not None and off.beside not in written
+            if is_changed or is_alone or not only_written:
+                found.setdefault(f"{off.table}.{key}".lstrip("."), off.why)
+    return found
+
+
+def _child(table: Settings | tuple[Settings, ...], part: str) -> Settings:
+    return table[int(part)] if isinstance(table, tuple) else getattr(table, part)
+
+
+def warn_of_idle_settings(study: Study, reads_people: bool = False) -> None:
+    warn_of_no_effect(reasons(study, turned_off(study, reads_people)) | _overruled_parameters(study))
+    for reform in study.reforms:
+        warn_of_idle_changes(reform)
+
+
+def _overruled_parameters(study: Study) -> dict[str, str]:
+    """A table by occupation is merged with the one below it, so only a number is sure to replace it."""
+    people = study.population
+    return {
+        f"population.everyone.{name}": "where both women and men set it"
+        for name in people.everyone
+        if all(isinstance(own.get(name), float) for own in (people.women, people.men))
+    }
