@@ -77,7 +77,7 @@ def _digest(path: Path) -> str | None:
 
 def input_digests(study: Study) -> dict[str, str | None]:
     files = [study.population.persons, study.population.careers]
-    files += [study.mortality.table, study.survey.mortality.table]
+    files += [*study.mortality.files(), *study.survey.mortality.files()]
     files += [study.awarded.file, study.awarded.persons] if study.awarded else []
     return {str(path): _digest(path) for path in files if path}
 
