@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from microsim.actuarial.checks import require_between
-from microsim.base.errors import InputError, unknown
+from microsim.base.errors import InputError, unknown, warn_of_no_effect
 from microsim.population.categories import SEXES
 from microsim.population.life_table import AgeConvention, read_life_table
 
@@ -50,6 +50,10 @@ def avs_rates(
         raise InputError(unknown("adjustment", adjustment, ("corrected", "biennial")))
     if table is None and year is not None:
         raise InputError("year: picks from your own life table, and none was given")
+    if table is None and table_ages != "exact":
+        warn_of_no_effect({"table_ages": "without a table"})
+    if adjustment == "biennial" and not pension_growth:
+        warn_of_no_effect({"adjustment": "while pension_growth is 0"})
 
     ages = range(reference_age - MOST_YEARS_EARLY, reference_age + MOST_YEARS_LATE + 1)
     qx = default_swiss_table() if table is None else read_life_table(table, table_ages).single(year, "exact")

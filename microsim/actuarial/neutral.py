@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from microsim.actuarial.checks import require_between
-from microsim.base.errors import InputError, unknown
+from microsim.base.errors import InputError, unknown, warn_of_no_effect
 from microsim.population.categories import OCCUPATIONS, SEXES
 from microsim.population.mortality import (
     N_AGES,
@@ -42,6 +42,8 @@ class Lives:
             raise InputError(unknown("sex", self.sex, SEXES))
         if self.occupation is not None and self.occupation not in OCCUPATIONS:
             raise InputError(unknown("occupation", self.occupation, OCCUPATIONS))
+        if self.mortality.table is None and self.mortality.table_ages != Mortality().table_ages:
+            warn_of_no_effect({"table_ages": "without a table"})
 
     def alive(self) -> np.ndarray:
         """The share alive at each age from 0, in the middle of that year of age, per person aged 60."""
@@ -80,6 +82,14 @@ class NeutralBasis:
             require_between(name, getattr(self, name), 0, 1)
         for name in ("discount", "wage_growth", "indexation"):
             require_between(name, getattr(self, name), -0.1, 0.25)
+        needs = {
+            "survivor_rate": "survivor_share",
+            "survivor_years": "survivor_share",
+            "replacement": "contribution",
+        }
+        for name, switch in needs.items():
+            if getattr(self, name) != getattr(NeutralBasis, name) and not getattr(self, switch):
+                warn_of_no_effect({name: f"while {switch} is 0"})
 
 
 PAPER = NeutralBasis()
