@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from microsim.law.catalogue import LEGISLATIONS
+from microsim.law.idle import warn_of_idle_changes
 from microsim.law.laws import Law, legislation
 from microsim.law.reforms import Reform
 
@@ -14,9 +15,10 @@ def resolve_law(given: LawLike) -> Law:
     """From a legislation's name, a reform, or a reform's file."""
     if isinstance(given, Law):
         return given
-    if isinstance(given, Reform):
-        return given.law()
-    name = str(given)
-    if name not in LEGISLATIONS and (name.lower().endswith(".toml") or Path(name).is_file()):
-        return Reform.from_file(name).law()
-    return legislation(name)
+    if not isinstance(given, Reform):
+        name = str(given)
+        if name in LEGISLATIONS or not (name.lower().endswith(".toml") or Path(name).is_file()):
+            return legislation(name)
+        given = Reform.from_file(name)
+    warn_of_idle_changes(given)
+    return given.law()

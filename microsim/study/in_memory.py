@@ -15,6 +15,7 @@ from microsim.population.blocks import Segment
 from microsim.study import rows
 from microsim.study.claiming import chosen_runs, with_reference
 from microsim.study.engine import Harvest, add_changes
+from microsim.study.idle import warn_of_idle_settings
 from microsim.study.people import People
 from microsim.study.record import resolve_study
 from microsim.study.settings import Study
@@ -42,6 +43,7 @@ class Simulation:
         self.study = resolve_study(study, people, seed, (), persons, careers)
         if self.study.awarded:
             raise InputError("[awarded] gives no careers to simulate; use run")
+        warn_of_idle_settings(self.study, reads_people=persons is not None)
         population = People(self.study, persons, careers)
         self._workers = Workers(threads)
         self._segments: list[Segment] = list(self._workers.map(population.builder.segment, population.jobs()))

@@ -18,6 +18,7 @@ from microsim.store.results import Results
 from microsim.store.writer import ResultsWriter
 from microsim.study import awarded, record, tables
 from microsim.study.engine import Engine
+from microsim.study.idle import warn_of_idle_settings
 from microsim.study.people import People
 from microsim.study.settings import Study
 from microsim.study.workers import Progress, Workers, available_cores
@@ -49,6 +50,7 @@ def run(
     place of generated people. `threads`, `chunk_size` and `scheduler` change no result.
     """
     study = record.resolve_study(study, people, seed, reforms, persons, careers)
+    warn_of_idle_settings(study, reads_people=persons is not None)
     workers = Workers(threads, chunk_size, scheduler)
     if study.awarded:
         return awarded.run_awarded(study, study.awarded, out, overwrite)

@@ -16,6 +16,7 @@ from microsim.store.impact_tables import INDICATORS
 from microsim.store.results import Results
 from microsim.store.schema import FORMAT_VERSION
 from microsim.store.writer import ResultsWriter
+from microsim.study.sweeps.idle import warn_of_idle_settings
 from microsim.study.sweeps.settings import Sweep
 from microsim.study.sweeps.solve import on_step, solve, steps_in_one
 from microsim.study.sweeps.summaries import Checkpoints
@@ -36,6 +37,7 @@ def sweep(
     plan = sweep if isinstance(sweep, Sweep) else Sweep.from_file(sweep)
     points, seeds = plan.points(), plan.all_seeds
     _check_every_point(plan)
+    warn_of_idle_settings(plan)
     described = _points_table(points)
     tables = sweep_tables.tables(
         {name: kind == pl.Float64 for name, kind in described.drop("point").schema.items()}
