@@ -47,6 +47,14 @@ _TIED = {
     frozenset({"p", "a", "spending"}): "the pension and the age already fix spending",
     frozenset({"t", "p", "r_nv"}): "the contribution rate and the pension already fix the living standard",
 }
+_HEADER_HINTS = {
+    "t": ("taux", "cotisation", "contribution"),
+    "p": ("pension",),
+    "a": ("âge",),
+    "s": ("solde", "balance"),
+    "r_nv": ("niveau de vie", "living standard"),
+    "spending": ("dépenses",),
+}
 _DATA = Path(__file__).parent / "data"
 
 
@@ -82,7 +90,10 @@ def cor_baseline(scenario: int) -> pl.DataFrame:
 def read_cor_paths(path: Path, names: Sequence[str] = HOLDABLE) -> dict[str, dict[int, float]]:
     """Holds for `cor_projection`, from a table with the column `year` and some of `names`."""
     _refuse_unknown(names)
-    columns = [Column(name, "number", required=False, nullable=True, percent=name != "a") for name in names]
+    columns = [
+        Column(name, "number", required=False, nullable=True, percent=name != "a", hints=_HEADER_HINTS[name])
+        for name in names
+    ]
     year = Column("year", "integer", aliases=("annee",), minimum=1900, maximum=2200)
     frame = read_table(path, [year, *columns], name="paths", unique=["year"], max_rows=1000)
     paths = {name: dict(frame.select("year", name).drop_nulls().iter_rows()) for name in names}

@@ -160,12 +160,13 @@ def _as_fractions(frame: pl.DataFrame, faults: Faults, in_title: int | None) -> 
             raise InputError(f"{faults.name}: on its stated scale, qx would be {typical:.3g} around age 97")
     elif found and found in SCALES.values():
         faults.doubt(frame.head(1), pl.col("row") > 0, "qx", f"the column is read as deaths per {found:,}")
-        return frame.with_columns(qx / found)
+        frame = frame.with_columns(scale=found)
     elif frame.select((qx > 1).mean() > 0.5).item():
         cause = "{qx:g} is above 1, like most; for deaths per 100,000, name the column 'qx per 100000'"
         faults.check(frame.filter(qx > 1).head(1), qx > 1, "qx", cause)
         faults.raise_if_any()
-    return frame.with_columns(qx / pl.col("scale").fill_null(1))
+    # polars divides by a constant through its inverse, which spoils the last digit.
+    return frame.with_columns(qx=frame["qx"].to_numpy() / frame["scale"].fill_null(1).to_numpy())
 
 
 def _joined(parts: list[_Part], name: str) -> pl.DataFrame:

@@ -75,6 +75,14 @@ CLAIM_DATE = Column(
     ),
     required=False,
     nullable=True,
+    hints=(
+        "date_retraite",
+        "départ_retraite",
+        "liquidation",
+        "entrée en jouissance",
+        "retirement_date",
+        "claim",
+    ),
 )
 WEIGHT = Column(
     "weight",
@@ -84,6 +92,7 @@ WEIGHT = Column(
     default=1,
     positive=True,
     maximum=1e9,
+    hints=("wgt", "pds"),
 )
 OCCUPATION = Column(
     "occupation",
@@ -93,6 +102,7 @@ OCCUPATION = Column(
     nullable=True,
     default=UNKNOWN_OCCUPATION,
     codes=OCCUPATION_CODES,
+    hints=("catégorie sociale", "cs", "cs1"),
 )
 BORN_ABROAD = Column(
     "born_abroad",
@@ -124,6 +134,7 @@ PERSON_COLUMNS = (
         maximum=30,
         dtype=pl.Int8,
         fallbacks=("nb_enfant", "nb_enf", "nbre_enfants", "nbr_enfants", "nb_children", "number of children"),
+        hints=("enf", "nenf", "child", "kids", "nchild", "nkids"),
     ),
     Column("unfit", "boolean", ("inapte", "inaptitude"), required=False, default=False),
     CLAIM_DATE,
@@ -151,7 +162,14 @@ PERSON_COLUMNS = (
     OCCUPATION,
     BORN_ABROAD,
     DEPARTMENT,
-    Column("death_date", "date", ("date_deces", "date de décès", "décès"), required=False, nullable=True),
+    Column(
+        "death_date",
+        "date",
+        ("date_deces", "date de décès", "décès"),
+        required=False,
+        nullable=True,
+        hints=("death", "date_dc", "date_mort"),
+    ),
 )
 
 CAREER_COLUMNS = (
@@ -195,5 +213,6 @@ CAREER_COLUMNS = (
         positive=True,
         maximum=1,
         percent=True,
+        hints=("temps de travail", "taux d'activité", "etp", "fte"),
     ),
 )

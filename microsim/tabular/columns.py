@@ -53,6 +53,7 @@ class Column:
     dtype: type[pl.DataType] | None = None  # narrower than the kind's own; the range must fit in it
     header: str | None = None  # from a user's column mapping: replaces the name and the aliases
     fallbacks: tuple[str, ...] = ()  # headers that count only in a table with neither the name nor an alias
+    hints: tuple[str, ...] = ()  # headers too vague to be read as this column, but worth a warning
     units: Mapping[str, str] = field(default_factory=dict)
     has_substitute: bool = False  # other columns can give the same, so a header like it is no sign of a slip
 

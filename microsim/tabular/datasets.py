@@ -71,7 +71,13 @@ def read_dataset(
         used = [header[at] for at in positions.values()]
         frame, _ = read(file, usecols=used, disable_datetime_conversion=True, output_format="polars")
         stored = {column: frame[header[at]] for column, at in positions.items()}
-    except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, pl.exceptions.PolarsError) as error:
+    # A column whose name is lost gives a TypeError.
+    except (
+        pyreadstat.ReadstatError,
+        pyreadstat.PyreadstatError,
+        pl.exceptions.PolarsError,
+        TypeError,
+    ) as error:
         raise InputError(f"{name}: not a readable {format.program} file: {error}") from None
 
     cells = {}

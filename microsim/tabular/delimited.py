@@ -59,10 +59,8 @@ def open_delimited(file: io.BufferedReader, columns: Sequence[Column], name: str
     headers = {separator: find_header(rows, columns) for separator, rows in splits.items()}
     separator = max(SEPARATORS, key=lambda s: (headers[s][0], len(splits[s][headers[s][1]])))
     # Titles and headers have spaces too, so these must do better than any other separator.
-    if (
-        headers[SPACES][0][0] > max(1, headers[separator][0][0])
-        and len(splits[separator][headers[SPACES][1]]) == 1
-    ):
+    spaced, spaced_at = headers[SPACES]
+    if spaced > headers[separator][0] and spaced[1] > 1 and len(splits[separator][spaced_at]) <= 1:
         separator = SPACES
     (_, named), at = headers[separator]
     if not named and "\0" in "".join(lines):

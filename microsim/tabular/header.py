@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from difflib import SequenceMatcher
+from functools import lru_cache
 from typing import NamedTuple
 
 import polars as pl
@@ -48,6 +49,7 @@ def _without_unit(header: str, unit: str) -> str:
     return re.sub(ending, "", header[:_LONGEST_HEADER], flags=re.IGNORECASE)
 
 
+@lru_cache(maxsize=4096)
 def _key(header: str) -> str:
     return fold(_without_unit(header, EURO))
 
@@ -85,6 +87,8 @@ def find_header(rows: Sequence[Sequence[str]], columns: Sequence[Column]) -> tup
     spellings = [(column, _spellings(column)) for column in columns]
     best = (0, 0), next((at for at, cells in enumerate(rows) if "".join(cells).strip()), 0)
     for at, cells in enumerate(rows):
+        if not cells:
+            continue
         keys = [_key(cell) for cell in cells[:MAX_COLUMNS]]
         named = [
             column.required
@@ -148,7 +152,7 @@ def _missing(column: Column, header: Sequence[str], extra: Mapping[str, str]) ->
 
 def _nearest(column: Column, extra: Mapping[str, str]) -> str | None:
     """The extra header most like one of the column's names, in any language."""
-    spellings = _spellings(column)
+    spellings = _spellings(column) | set(map(_key, column.hints))
     likeness = {
         cell: max(_likeness(key[:_LONGEST_HEADER], cell, spelling) for spelling in spellings)
         for key, cell in extra.items()

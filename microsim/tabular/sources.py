@@ -150,7 +150,8 @@ def _parquet_cells(file: io.BufferedReader, columns: Sequence[Column], name: str
             )
             with parquet:
                 for batch in parquet.iter_batches(BATCH_ROWS, columns=list(names)):
-                    yield pl.DataFrame(batch).rename(names)
+                    batch.validate(full=True)  # polars trusts text to be UTF-8, and panics if it is not
+                    yield pl.DataFrame(batch.rename_columns([names[stored] for stored in batch.schema.names]))
         except (pa.ArrowException, OSError):
             raise damaged from None
 

@@ -3,6 +3,7 @@
 import polars as pl
 import pytest
 
+from microsim.actuarial.cor import read_cor_paths
 from microsim.base.errors import InputError, InputWarning
 from microsim.population.awarded import read_awarded
 from microsim.population.categories import STATUSES
@@ -144,6 +145,7 @@ def test_only_one_persons_statement_may_lack_an_identifier():
             ("inaptes", "unfit"),
             ("csp_actuelle", "occupation"),
         ),
+        *(("date_retraite", "claim_date"), ("kids", "children"), ("cs", "occupation")),
         *(("date_dece", "death_date"), ("autre_pension", "other_pensions")),
     ],
 )
@@ -168,3 +170,8 @@ def test_ordinary_extra_columns_draw_no_warning():
     assert read_awarded(awarded, survey_year=2012)["quarters"].to_list() == [160]
     with pytest.warns(InputWarning, match="'ponderations' is ignored; did you mean weight"):
         read_awarded(awarded.with_columns(ponderations=2), survey_year=2012)
+
+
+def test_a_path_named_in_words(tmp_path):
+    with pytest.warns(InputWarning, match="'Taux de cotisation' is ignored; did you mean t"):
+        assert read_cor_paths(save(tmp_path, "année;a;Taux de cotisation\n2030;63;0,3")) == {"a": {2030: 63}}
