@@ -10,6 +10,7 @@ from microsim.tabular import Column
 AgeConvention = Literal["reached", "exact"]
 
 OLDEST = 130
+PLAIN_LAYOUT = "a row for each sex and age, with qx from 0 to 1"
 BOTH_SEXES = -1
 TOGETHER = ("ensemble", "total", "les deux sexes", "deux sexes", "both sexes")
 

@@ -7,7 +7,6 @@ sex. What the columns do not say, such as the sex or the scale, is in the title 
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -16,6 +15,7 @@ import polars as pl
 from microsim.base.errors import InputError
 from microsim.population.life_columns import (
     AGE_UNITS,
+    PLAIN_LAYOUT,
     SCALE_UNITS,
     SCALES,
     TOGETHER,
@@ -131,7 +131,7 @@ class _Table(NamedTuple):
             if sex is None:
                 raise InputError(
                     f"{self.grid.name}: no column sex, and no title or sheet says women or men; "
-                    "give a row for each sex and age, with qx from 0 to 1"
+                    f"give {PLAIN_LAYOUT}"
                 )
             shared["sex"] = sex
         if not given & {"year", "cohort"} and (year := _YEAR.search(sheet)):
@@ -209,11 +209,16 @@ def _header(cells: Sequence[str], above: Sequence[Sequence[str]]) -> _Header | N
         return None
     if "age" not in keys:
         ages = _across(others, _AGE)
-        if len(ages) < _FEWEST_AGES_ACROSS or not (keys or (not cells[0] and ages[1] == ages[0] + 1)):
+        numbers = sorted(ages.values())
+        if (
+            len(ages) < _FEWEST_AGES_ACROSS
+            or numbers[-1] - numbers[0] > 2 * len(ages)
+            or (cells[0] and not keys)
+        ):
             return None
-        return _Header(keys or {"year": min(others) - 1}, {at: {"age": c} for at, c in others.items()}, width)
-    if not keys.keys() & {"year", "cohort"} and _across(others, _YEAR):
-        return _Header(keys, {at: {"year": cell} for at, cell in others.items()}, width)
+        return _Header(keys or {"year": min(ages) - 1}, {at: {"age": cells[at]} for at in ages}, width)
+    if not keys.keys() & {"year", "cohort"} and (years := _across(others, _YEAR)):
+        return _Header(keys, {at: {"year": cells[at]} for at in years}, width)
 
     named = [at for at, cell in others.items() if re.search(_QX, cell)]
     sexes = {at: sex for at in named or others if (sex := _sex_named(cells[at]) or _sex_above(upper, at))}
@@ -222,11 +227,11 @@ def _header(cells: Sequence[str], above: Sequence[Sequence[str]]) -> _Header | N
     return _Header(keys, {named[0]: {}}, width) if len(named) == 1 else None
 
 
-def _across(cells: Mapping[int, str], form: re.Pattern[str]) -> list[int]:
-    """The ages or the years that head these columns, if they all do and rise."""
-    found = [form.fullmatch(cell) for cell in cells.values()]
-    numbers = [int(one[1]) for one in found if one]
-    return numbers if len(numbers) == len(found) and all(a < b for a, b in pairwise(numbers)) else []
+def _across(cells: Mapping[int, str], form: re.Pattern[str]) -> dict[int, int]:
+    """The age or the year that heads each column. Columns headed by words alone are extra ones."""
+    found = {at: form.fullmatch(cell) for at, cell in cells.items() if re.search(r"\d", cell)}
+    numbers = {at: int(match[1]) for at, match in found.items() if match}
+    return numbers if len(set(numbers.values())) == len(found) else {}
 
 
 def _sex_named(name: str) -> str | None:

@@ -11,7 +11,7 @@ import polars as pl
 
 from microsim.base.errors import InputError, InputWarning
 from microsim.population.categories import MALE, SEXES
-from microsim.population.life_columns import BOTH_SEXES, COLUMNS, OLDEST, SCALES, AgeConvention
+from microsim.population.life_columns import BOTH_SEXES, COLUMNS, OLDEST, PLAIN_LAYOUT, SCALES, AgeConvention
 from microsim.population.life_layouts import Block, find_blocks
 from microsim.tabular import Faults, TableReader
 from microsim.tabular.header import MissingColumns
@@ -89,9 +89,10 @@ def read_life_table(path: Path, ages: AgeConvention) -> LifeTable:
     blocks: list[Block] = []
     try:
         parts = [_checked(TableReader(path, COLUMNS, name="life table", max_rows=_MOST_ROWS))]
-    except MissingColumns:
-        if not (blocks := find_blocks(path)):
-            raise
+    except MissingColumns as error:
+        if not (blocks := find_blocks(Path(path))):
+            layouts = "a layout of INSEE or the Human Mortality Database"
+            raise InputError(f"{error}\n{path}: give {PLAIN_LAYOUT}; or {layouts}") from None
         parts = [_checked(TableReader(block.cells, COLUMNS), block) for block in blocks]
     name = str(path) if blocks else parts[0].name
     frame = _joined(parts, name)
@@ -195,10 +196,7 @@ def _advice(blocks: list[Block], absent: int) -> str:
         return ""
     whose = "men's" if absent == MALE else "women's"
     where = "below, its columns also separated by spaces" if blocks[0].spaced else "below or in another sheet"
-    return (
-        f". Add the {whose} table {where}, under a title that names them; "
-        "or give a row for each sex and age, with qx from 0 to 1"
-    )
+    return f". Add the {whose} table {where}, under a title that names them; or give {PLAIN_LAYOUT}"
 
 
 def _warn(message: str) -> None:

@@ -3,8 +3,9 @@
 import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from difflib import SequenceMatcher
+from difflib import get_close_matches
 from functools import lru_cache
+from itertools import accumulate
 from typing import NamedTuple
 
 import polars as pl
@@ -152,22 +153,24 @@ def _missing(column: Column, header: Sequence[str], extra: Mapping[str, str]) ->
 
 def _nearest(column: Column, extra: Mapping[str, str]) -> str | None:
     """The extra header most like one of the column's names, in any language."""
-    spellings = _spellings(column) | set(map(_key, column.hints))
-    likeness = {
-        cell: max(_likeness(key[:_LONGEST_HEADER], cell, spelling) for spelling in spellings)
-        for key, cell in extra.items()
-    }
-    nearest = max(likeness, key=likeness.__getitem__, default=None)
-    return nearest if nearest and likeness[nearest] >= _LIKENESS else None
+    spellings = sorted(_spellings(column) | set(map(_key, column.hints)))
+    for spelling in (_key(column.header or column.name), *spellings):
+        if mistyped := get_close_matches(spelling, extra, n=1, cutoff=_LIKENESS):
+            return extra[mistyped[0]]
+    return next(
+        (cell for key, cell in extra.items() if any(_shares_words(key, cell, s) for s in spellings)), None
+    )
 
 
-def _likeness(key: str, header: str, spelling: str) -> float:
-    """High for a slip of the finger, a name cut short (`date_liq`), or words added to it (`poids_2012`)."""
-    words = [fold(word) for word in re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z\d])", header[:_LONGEST_HEADER])]
-    runs = ("".join(words[start:end]) for end in range(len(words) + 1) for start in range(end))
-    is_cut = len(key) >= max(5, len(spelling) / 3) and spelling.startswith(key)
-    is_part = len(spelling) >= 3 and spelling in key and spelling in runs
-    return max(SequenceMatcher(None, key, spelling).ratio(), _LIKENESS * (is_cut or is_part))
+def _shares_words(key: str, header: str, spelling: str) -> bool:
+    """Whether a header is the name cut short (`date_liq`), or with words added (`poids_2012`)."""
+    if spelling.startswith(key):
+        return len(key) >= max(5, len(spelling) / 3)
+    if len(spelling) < 3 or spelling not in key:
+        return False
+    words = re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z\d])", header[:_LONGEST_HEADER])
+    edges = {0, *accumulate(len(fold(word)) for word in words)}
+    return any(key.startswith(spelling, edge) and edge + len(spelling) in edges for edge in edges)
 
 
 def refuse_too_long(rows: int, max_rows: int, name: str) -> None:

@@ -71,6 +71,8 @@ class NumberParser:
             others = values.filter(~either)
             if others.is_between(0, 1, closed="none").any() and (others <= 1).all():
                 ambiguous &= smaller != 1  # among fractions, 1.000 is one
+        if (self._column.minimum or 0) >= 1000:  # a year with a mark for its thousands
+            values, ambiguous = point.zip_with(point > comma, comma).zip_with(either, values), either & False
         values = (values / 100).zip_with(in_percent, values)
         ambiguous = ambiguous.fill_null(False)
         return Numbers(values.set(ambiguous, None), ambiguous, units)

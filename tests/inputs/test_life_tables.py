@@ -23,7 +23,7 @@ RATES = np.array([[[deaths(sex, year, age) for age in AGES] for sex in "FM"] for
 
 
 def assert_reads(path, ages="reached", key="year", keys=YEARS, rates=RATES):
-    table = read_life_table(path, ages)
+    table = read_life_table(str(path), ages)
     assert (table.key, tuple(table.keys), table.ages) == (key, keys, ages)
     np.testing.assert_allclose(table.qx[..., : len(AGES)], rates, rtol=1e-12)
     assert (table.qx[..., len(AGES) :] == 1).all()
@@ -115,6 +115,14 @@ def test_of_two_territories_the_first_is_read(tmp_path):
 def test_both_sheets_pasted_in_one_text_file(tmp_path, separator):
     rows = [*by_age("F", "Quotients pour 100 000, femmes"), *by_age("M", "Quotients pour 100 000, hommes")]
     assert_reads(save(tmp_path, text(rows, separator), "cp1252"))
+
+
+def test_columns_of_ages_in_any_order_beside_a_note(tmp_path):
+    def sheet(sex):
+        rows = ([*(deaths(sex, year, age) for age in AGES[::-1]), year, "vu"] for year in YEARS)
+        return [["Quotients pour 100 000"], [*AGES[::-1], "Année", "Note"], *rows]
+
+    assert_reads(save_workbook(tmp_path, Femmes=sheet("F"), Hommes=sheet("M")))
 
 
 @pytest.mark.parametrize("per", [10_000, 100_000])

@@ -124,6 +124,7 @@ def test_the_rest_of_a_column_settles_its_decimal_mark():
     assert cells("number", "1,234", "2,5") == [1.234, 2.5]
     assert cells("number", "1,234", "2.5") == [1234, 2.5]
     assert cells("number", "1,234", maximum=4) == [1.234]
+    assert cells("integer", "1,978", "2.000", minimum=1800) == [1978, 2000]
 
 
 # Excel shows 1 January 1950 as 18264.
