@@ -78,16 +78,14 @@ class NumberParser:
         return Numbers(values.set(ambiguous, None), ambiguous, units)
 
     def _without_units(self, text: pl.Series) -> tuple[pl.Series, pl.Series | None]:
-        units = self._column.units
-        signs = _beside_a_number("|".join((EURO, *units.values())))
-        if not text.str.contains(signs).any():
-            return text, None
-        found = (
-            pl.when(text.str.contains(_beside_a_number(units[name]))).then(pl.lit(name)) for name in units
-        )
-        return text.str.replace(signs, "${1}${2}"), pl.select(
-            pl.coalesce(found)
-        ).to_series() if units else None
+        units, found = self._column.units, None
+        if units and text.str.contains(signs := _beside_a_number("|".join(units.values()))).any():
+            shown = {name: text.str.contains(_beside_a_number(unit)) for name, unit in units.items()}
+            found = pl.select(
+                pl.coalesce(pl.when(shown[name]).then(pl.lit(name)) for name in units)
+            ).to_series()
+            text = text.str.replace(signs, "${1}${2}")
+        return text.str.replace_all(rf"(?i)^({EURO})\s*|\s*({EURO})$", ""), found
 
     def _note(self, mark: str, shown: pl.Series) -> None:
         if shown.any():

@@ -141,6 +141,8 @@ def test_shipped_files_draw_no_warning(path):
         ("seeds = [1, 2]\nstudy.seed = 7", "study.seed"),
         ("seeds = [1, 2]\n[study]\n" + FILES, "seeds"),
         ("study.mortality.period = [2015, 2019]\ngrid.mortality.basis = ['cohort', 'period']", None),
+        ("reform = {title = 'A', base = 'actual', measure.a = {}}\ngrid.measure.a.annees_sam = [20]", None),
+        ("reform = {title = 'A', base = 'actual', measure.a = {}}", "reform 'reform': measure.a"),
         ("study.regression = []\nstudy.summary_only = true\nstudy.analysis.placebo = false", None),
     ],
 )

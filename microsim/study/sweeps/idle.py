@@ -39,7 +39,9 @@ def warn_of_idle_settings(plan: Sweep) -> None:
     if "seed" in off and len(plan.all_seeds) > 1:
         idle["seeds"] = off["seed"]
     warn_of_no_effect(idle)
-    for reform in (*plan.study.reforms, *filter(None, [plan.reform])):
+    # The grid may fill in a measure, so reforms are read at one of its points.
+    point = {key: values[0] for key, values in varied.items()}
+    for reform in plan.study_at(point, plan.all_seeds[0]).reforms:
         warn_of_idle_changes(reform)
 
 
