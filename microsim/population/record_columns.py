@@ -3,9 +3,12 @@
 import polars as pl
 
 from microsim.population.categories import FEMALE, MALE, OCCUPATIONS, STATUSES, UNKNOWN_OCCUPATION
+from microsim.population.francs import CURRENCIES
+from microsim.population.statement import SCHEME_CODES, SCHEME_HEADERS
 from microsim.tabular import Column
 
 MAX_YEARLY_EUROS = 20_000_000
+IN_QUARTERS = {"quarters": r"(?:trimestres?|trim\.?|quarters?)(?:\s*\([a-z]\))?"}  # "(A)" calls a footnote
 
 
 def _codes(names: tuple[str, ...], **spellings: str) -> dict[str, int]:
@@ -15,7 +18,9 @@ def _codes(names: tuple[str, ...], **spellings: str) -> dict[str, int]:
 
 # 1 and 2 as in the national identification number.
 SEX_CODES = dict.fromkeys(("F", "2", "female", "woman", "femme", "féminin"), FEMALE)
+SEX_CODES |= dict.fromkeys(("females", "women", "femmes", "sexe féminin", "Mme", "Madame"), FEMALE)
 SEX_CODES |= dict.fromkeys(("M", "1", "H", "male", "man", "homme", "masculin"), MALE)
+SEX_CODES |= dict.fromkeys(("males", "men", "hommes", "sexe masculin", "Mr", "Monsieur"), MALE)
 
 # The digits are the groups of INSEE's PCS nomenclature; group 7, the retired, does not give the former job.
 OCCUPATION_CODES = _codes(
@@ -70,6 +75,14 @@ CLAIM_DATE = Column(
     ),
     required=False,
     nullable=True,
+    hints=(
+        "date_retraite",
+        "départ_retraite",
+        "liquidation",
+        "entrée en jouissance",
+        "retirement_date",
+        "claim",
+    ),
 )
 WEIGHT = Column(
     "weight",
@@ -79,6 +92,7 @@ WEIGHT = Column(
     default=1,
     positive=True,
     maximum=1e9,
+    hints=("wgt", "pds"),
 )
 OCCUPATION = Column(
     "occupation",
@@ -88,6 +102,7 @@ OCCUPATION = Column(
     nullable=True,
     default=UNKNOWN_OCCUPATION,
     codes=OCCUPATION_CODES,
+    hints=("catégorie sociale", "cs", "cs1"),
 )
 BORN_ABROAD = Column(
     "born_abroad",
@@ -118,6 +133,8 @@ PERSON_COLUMNS = (
         minimum=0,
         maximum=30,
         dtype=pl.Int8,
+        fallbacks=("nb_enfant", "nb_enf", "nbre_enfants", "nbr_enfants", "nb_children", "number of children"),
+        hints=("enf", "nenf", "child", "kids", "nchild", "nkids"),
     ),
     Column("unfit", "boolean", ("inapte", "inaptitude"), required=False, default=False),
     CLAIM_DATE,
@@ -145,19 +162,34 @@ PERSON_COLUMNS = (
     OCCUPATION,
     BORN_ABROAD,
     DEPARTMENT,
-    Column("death_date", "date", ("date_deces", "date de décès", "décès"), required=False, nullable=True),
+    Column(
+        "death_date",
+        "date",
+        ("date_deces", "date de décès", "décès"),
+        required=False,
+        nullable=True,
+        hints=("death", "date_dc", "date_mort"),
+    ),
 )
 
 CAREER_COLUMNS = (
     PERSON_ID,
     Column("year", "integer", ("année", "an"), minimum=1800, maximum=2300, dtype=pl.Int16),
-    Column("status", "code", ("statut", "état", "situation"), codes=STATUS_CODES),
+    Column(
+        "status",
+        "code",
+        ("statut", "état", "situation"),
+        codes=STATUS_CODES | SCHEME_CODES,
+        fallbacks=SCHEME_HEADERS,
+    ),
     Column(
         "earnings",
         "number",
         ("salaire", "salaire_brut", "salaires", "rémunération", "revenu", "revenus", "wage"),
         nullable=True,
         minimum=0,
+        fallbacks=("revenu d'activité", "revenus d'activité", "salaire annuel", "salaires annuels"),
+        units=CURRENCIES,
     ),
     Column(
         "quarters",
@@ -168,6 +200,8 @@ CAREER_COLUMNS = (
         minimum=0,
         maximum=4,
         dtype=pl.Float32,
+        fallbacks=("trimestre", "trim", "nombre de trimestres", "trimestres retenus", "durée par régime"),
+        units=IN_QUARTERS,
     ),
     Column(
         "part_time",
@@ -179,5 +213,6 @@ CAREER_COLUMNS = (
         positive=True,
         maximum=1,
         percent=True,
+        hints=("temps de travail", "taux d'activité", "etp", "fte"),
     ),
 )

@@ -1,5 +1,6 @@
 """Pensions for users' own careers."""
 
+from functools import cache
 from typing import Any, Literal
 
 import numpy as np
@@ -9,7 +10,8 @@ from numpy.typing import NDArray
 from microsim.base.arrays import Integers
 from microsim.base.dates import first_day, format_age
 from microsim.base.errors import InputError
-from microsim.law import COHORTS, Assumptions, Law
+from microsim.law import COHORTS, Assumptions, Law, legislation
+from microsim.law.calendar import FIRST_YEAR
 from microsim.law.catalogue import LAST_YEAR
 from microsim.law.resolve import LawLike, resolve_law
 from microsim.liquidation.kernel import AT_FULL_RATE, Method
@@ -28,7 +30,20 @@ _FAULTS_SHOWN = 10
 
 
 def read_people(persons: Source, careers: Source, currency: Literal["euros", "francs"]) -> Records:
-    return read_records(persons, careers, cohorts=COHORTS, last_year=LAST_YEAR, currency=currency)
+    return read_records(
+        persons,
+        careers,
+        cohorts=COHORTS,
+        last_year=LAST_YEAR,
+        currency=currency,
+        quarter_cents=_quarter_cents,
+    )
+
+
+@cache
+def _quarter_cents() -> dict[int, float]:
+    years = compile_law(legislation("actual"), Assumptions()).general.years
+    return dict(enumerate(years["seuil_trimestre_cents"][0].tolist(), FIRST_YEAR))
 
 
 def liquidate(
