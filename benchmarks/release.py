@@ -7,11 +7,13 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
 import duckdb
 import numpy as np
+import polars as pl
 
 from benchmarks.process import ROOT, microsim
 from microsim.store.frames import frame_of
@@ -27,9 +29,8 @@ STUDIES = {
 _BY_PERSON = ("persons", "outcomes", "impacts", "survey_epdr", "year_later", "regression_sample")
 
 
-def differing_tables(before: Path, after: Path) -> list[str]:
-    """Rows by person must be equal. Sums over people may differ in their last bits, as their order does."""
-    found = []
+def differences(before: Path, after: Path) -> Iterator[str]:
+    """The tables, or their columns, that differ. `after` may have more of both."""
     with duckdb.connect() as both:
         both.execute(f"ATTACH '{before}' AS old (READ_ONLY); ATTACH '{after}' AS new (READ_ONLY)")
         listed = "SELECT table_name FROM information_schema.tables WHERE table_catalog = 'old'"
@@ -37,23 +38,20 @@ def differing_tables(before: Path, after: Path) -> list[str]:
             if table in ("study", "packed_outcomes"):  # the date of the run, and an internal layout
                 continue
             columns = ", ".join(f'"{name}"' for name in both.table(f"old.{table}").columns)
-            old, new = (f"SELECT {columns} FROM {side}.{table}" for side in ("old", "new"))
+            query = f"SELECT {columns} FROM {{}}.{table}"
             if table in _BY_PERSON:
-                digest = "SELECT count(*), sum(hash(rows)) FROM ({}) rows"
-                same = (
-                    both.execute(digest.format(old)).fetchall() == both.execute(digest.format(new)).fetchall()
-                )
-            else:
-                order = " ORDER BY ALL" if table == "neutrality" else ""
-                first, second = (frame_of(both.sql(query + order)) for query in (old, new))
-                same = first.height == second.height and all(
-                    np.allclose(one, other, rtol=1e-9, atol=1e-6, equal_nan=True)
-                    if one.dtype.is_float()
-                    else one.equals(other)
-                    for one, other in zip(first, second, strict=True)
-                )
-            found += [] if same else [table]
-    return found
+                query = f"SELECT count(*) AS count, sum(hash(rows))::TEXT AS digest FROM ({query}) rows"
+            elif table == "neutrality":
+                query += " ORDER BY ALL"
+            old, new = (frame_of(both.sql(query.format(side))) for side in ("old", "new"))
+            yield from (f"{table}.{name}" for name in old.columns if not _same(old[name], new[name]))
+
+
+def _same(old: pl.Series, new: pl.Series) -> bool:
+    """Sums over people may differ in their last bits, as the order of their terms does."""
+    if old.dtype.is_float() and len(old) == len(new):
+        return np.allclose(old, new, rtol=1e-9, atol=1e-6, equal_nan=True)
+    return old.equals(new)
 
 
 def main() -> None:
@@ -74,8 +72,8 @@ def main() -> None:
                     command = ("run", "study.toml", "--out", f"{side}.duckdb", "--overwrite")
                     seconds[side].append(microsim(*command, folder=folder, PYTHONPATH=str(code)).seconds)
             old, new = (median(times[1:]) for times in seconds.values())
-            tables = differing_tables(folder / "old.duckdb", folder / "new.duckdb")
-            rows = f"other rows in {', '.join(tables)}" if tables else "the same rows"
+            found = list(differences(folder / "old.duckdb", folder / "new.duckdb"))
+            rows = "the same rows" + (f", but for {', '.join(found)}" if found else "")
             print(f"{title}: {new:.2f} s against {old:.2f} s at {commit}, {new / old:.2f} times; {rows}")
 
 

@@ -5,6 +5,7 @@ import gc
 import logging
 import sys
 import warnings
+from functools import cache
 from typing import Annotated, Any
 
 import typer
@@ -80,7 +81,8 @@ def main() -> None:
     log = logging.getLogger("microsim")
     log.handlers = [_Said()]
     log.setLevel(logging.INFO)
-    warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+    say_once = cache(say)  # a file that is read twice would be warned of twice
+    warnings.showwarning = lambda message, *_, **__: say_once(f"warning: {message}")
     try:
         with standard_streams(), on_command_line():
             app(prog_name="microsim")

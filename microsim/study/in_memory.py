@@ -15,7 +15,7 @@ from microsim.population.blocks import Segment
 from microsim.study import rows
 from microsim.study.claiming import chosen_runs, with_reference
 from microsim.study.engine import Harvest, add_changes
-from microsim.study.idle import warn_of_idle_settings
+from microsim.study.idle_settings import warn_of_idle_settings
 from microsim.study.record import resolve_study
 from microsim.study.settings import Study
 from microsim.study.setup import basis_of, people_of

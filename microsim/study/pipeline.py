@@ -20,8 +20,8 @@ from microsim.store.results import Results
 from microsim.store.writer import ResultsWriter
 from microsim.study import awarded, record, tables
 from microsim.study.engine import Engine
-from microsim.study.idle import warn_of_idle_settings
 from microsim.study.idle_reforms import idle_warnings
+from microsim.study.idle_settings import warn_of_idle_settings
 from microsim.study.settings import Study
 from microsim.study.setup import engine_of, estimates_of, people_of
 from microsim.study.workers import Progress, Workers

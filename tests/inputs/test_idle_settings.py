@@ -13,7 +13,7 @@ from microsim.actuarial import Lives, NeutralBasis
 from microsim.actuarial.avs import avs_rates
 from microsim.law.resolve import resolve_law
 from microsim.population.mortality import Mortality
-from microsim.study.idle import warn_of_idle_settings
+from microsim.study.idle_settings import warn_of_idle_settings
 from microsim.study.sweeps import idle as sweeps
 
 ROOT, DATA = Path(__file__).parents[2], Path(__file__).parent / "data"

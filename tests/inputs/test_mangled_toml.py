@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from microsim import InputError, Reform, Study, Sweep
-from microsim.study.idle import warn_of_idle_settings
+from microsim.study.idle_settings import warn_of_idle_settings
 from microsim.study.sweeps import idle as sweeps
 
 STUDY = """

@@ -5,7 +5,7 @@ from itertools import product
 
 from microsim.base.errors import warn_of_no_effect
 from microsim.law.idle import warn_of_idle_changes
-from microsim.study.idle import Off, reasons, turned_off
+from microsim.study.idle_settings import Off, reasons, turned_off
 from microsim.study.settings import Study
 from microsim.study.sweeps.settings import Sweep
 from microsim.study.sweeps.solve import on_step, steps_in_one
