@@ -19,12 +19,11 @@ from benchmarks.process import ROOT, microsim
 from microsim.store.frames import frame_of
 
 RELEASED = "eb3b800"
-TURNS = 5
+TURNS = 7
 SAMPLE = ROOT / "synthetic_data" / "sample"
 STUDIES = {
     "The default study": "",
     "The sample files": f"[population]\npersons = '{SAMPLE}/persons.csv'\ncareers = '{SAMPLE}/careers.csv'",
-    "3 million people": "[population]\npeople = 3_000_000",
 }
 _BY_PERSON = ("persons", "outcomes", "impacts", "survey_epdr", "year_later", "regression_sample")
 

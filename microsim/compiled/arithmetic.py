@@ -57,6 +57,12 @@ def whole(cents: float) -> int:
 
 
 @rule
+def either(chooses_first: int, first: float, second: float) -> float:
+    """`first` for 1, `second` for 0. An `if` would fetch one or the other for each lane in turn."""
+    return chooses_first * first + (1.0 - chooses_first) * second
+
+
+@rule
 def last_below(totals: Series[int], first: int, count: int, target: int) -> int:
     """The last index whose total is short of `target`, or `first`. `count` is a power of two."""
     found, step = first, count // 2

@@ -8,6 +8,7 @@ No such class is ever instantiated. It stands for one element of a structured ar
 """
 
 from collections.abc import Iterator
+from functools import cache
 from types import EllipsisType
 from typing import Any, Generic, Protocol, TypeVar, cast, get_args, get_origin, get_type_hints, overload
 
@@ -71,6 +72,7 @@ class _Fields:
         return self[name] if self[name].ndim else self[name].item()
 
 
+@cache
 def dtype_of(kind: type) -> np.dtype[np.void]:
     """`Annotated` gives a field a narrower type than its own, a shape, or both."""
     return np.dtype(list(_fields(kind)), align=True)

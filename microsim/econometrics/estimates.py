@@ -34,7 +34,7 @@ def estimate(sample: pl.DataFrame, model: Model, seed: int = 0) -> Estimates:
 
     The caller chooses the rows of `model.legislation`; `model.sample` is applied here.
     """
-    from microsim.econometrics.fitting import fit_model  # statsmodels and scipy take seconds to import
+    from microsim.econometrics.fitting import fit_model  # scipy is slow to import
 
     records = fit_model(sample, model, seed)
     return Estimates(**{table: _table(records.get(table, []), model, SCHEMAS[table]) for table in SCHEMAS})

@@ -3,8 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse, special
-from statsmodels.regression.linear_model import OLS
+from scipy import linalg, sparse, special
 
 from microsim.econometrics.cells import Cells
 from microsim.econometrics.design import triangle
@@ -25,7 +24,8 @@ def fit_least_squares(cells: Cells) -> np.ndarray:
     """Weighted cell means give the same coefficients as the rows do, and so does their QR triangle."""
     both = sparse.hstack([cells.x, sparse.csr_array(cells.means[:, None])], format="csr")
     folded = triangle(sparse.diags_array(np.sqrt(cells.weight)) @ both)
-    return OLS(folded[:, -1], folded[:, :-1], hasconst=False).fit("qr").params
+    terms = cells.x.shape[1]
+    return linalg.solve_triangular(folded[:terms, :terms], folded[:terms, -1])
 
 
 def adjusted_r2(cells: Cells, coefficients: np.ndarray) -> float:

@@ -10,7 +10,7 @@ from microsim.population.blocks import SEGMENT_PEOPLE
 from microsim.population.career import Count, Month
 from microsim.schemes.award import BASIC_SCHEMES, CIVIL, GENERAL, Award
 from microsim.schemes.common.indexation import Degressive, share_lost
-from microsim.schemes.common.money import rounded
+from microsim.schemes.common.money import in_cents, rounded
 from microsim.schemes.dossier import Dossier, end_year, quarters_by
 
 
@@ -40,11 +40,11 @@ class Outcome:
 
 
 class SchemeOutcome:
-    """All zero for a scheme that owes nothing."""
+    """Amounts are cents. All are zero for a scheme that owes nothing."""
 
-    pension: float
-    supplement: float
-    epdr: float
+    pension: int
+    supplement: int
+    epdr: int
     claim: Month
 
 
@@ -133,11 +133,11 @@ def value(
             step = degressive[scheme]
             lost = share_lost(step, monthly) if award.claim < step.month else 0.0
             in_group += _pay_award(pensioner, scheme, award, step.month, lost)
-            epdr, counted = rounded(rounded(in_group) - counted), rounded(in_group)
-        out.pension, out.supplement, out.epdr = award.pension, award.supplement, epdr
-        out.claim = award.claim * award.is_owed
+            epdr, counted = in_cents(in_group) - counted, in_cents(in_group)
+        out.pension, out.supplement = int(in_cents(award.pension)), int(in_cents(award.supplement))
+        out.epdr, out.claim = int(epdr), award.claim * award.is_owed
         total += epdr
-    return rounded(total)
+    return total / 100
 
 
 @rule

@@ -66,14 +66,14 @@ class Outcomes:
         """For compiled code."""
         return cast(Lanes[Outcome], self.record)
 
-    def by_scheme(self, name: str) -> NDArray[Any]:
+    def by_scheme(self, name: str) -> Integers:
         """[scheme, person]: a field of `SchemeOutcome`."""
         return self.schemes[name][:, : self.size]
 
-    def of_group(self, name: str, group: str) -> Floats:
-        """An amount of `SchemeOutcome`, summed over a group of schemes."""
-        amounts = self.by_scheme(name)[GROUPS[group][0] : GROUPS[group][-1] + 1]
-        return amounts[0] if len(amounts) == 1 else amounts.sum(axis=0).round(2)
+    def of_group(self, name: str, group: str | None = None) -> Floats:
+        """An amount of `SchemeOutcome` in euros, summed over a group of schemes or over all."""
+        members = slice(GROUPS[group][0], GROUPS[group][-1] + 1) if group else slice(None)
+        return self.by_scheme(name)[members].sum(axis=0) / 100
 
     def dates(self) -> Integers:
         return np.stack([self["claim"], self["general_claim"]])
@@ -101,6 +101,7 @@ class Simulator:
     def __init__(self, laws: Sequence[Law], basis: Basis) -> None:
         self.laws, self.basis, self.tables = laws, basis, compile_laws(laws, basis.assumptions)
         self._survey_qx = basis.survey_qx
+        self._from_years: dict[tuple[int, int], int] = {}
         self._annuities: dict[tuple[int, int], Annuities] = {}
 
     def annuities(self, cohort: int, sex: int) -> Annuities:
@@ -146,7 +147,12 @@ class Simulator:
             if isinstance(source, np.ndarray):
                 outcomes["claim"][index, :size], outcomes["general_claim"][index, :size] = source
                 source = index
-            from_year = self._first_difference(runs[index - 1].law, run.law) if index else FIRST_YEAR
+            from_year = FIRST_YEAR
+            if index:
+                pair = runs[index - 1].law, run.law
+                if pair not in self._from_years:
+                    self._from_years[pair] = self._first_difference(*pair)
+                from_year = self._from_years[pair]
             repeats = index - 1 if run.skips_same_dates else NO_RUN
             choice = (run.claiming, run.age_months, source, repeats)
             program[index] = (run.law, from_year, *choice, run.counts_flows, run.values_contributions)

@@ -16,7 +16,7 @@ def total_steps(case: Case, valuation: Valuation) -> list[Step]:
     for group in GROUPS:
         part = case.outcomes.of_group("pension", group)[0]
         sheet.add(f"pension_{group}", title_of(group), part, "euros", when=part)
-    extra = case.outcomes.by_scheme("supplement").sum()
+    extra = case.outcomes.of_group("supplement")[0]
     sheet.add("child_supplement", "Child supplements", extra, "euros", when=extra)
     sheet.add("pension", "Pension", case.outcome("pension"), "euros")
     label = f"  in euros of {valuation.price_year}"

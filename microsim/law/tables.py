@@ -1,7 +1,7 @@
 """A law's values as the flat arrays that compiled rules read. A reform changes values, never types."""
 
 from collections.abc import Mapping
-from typing import Generic, NamedTuple, TypeVar, get_type_hints
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -82,7 +82,9 @@ def _stated(
     kind: type, names: Mapping[str, str], derived: Mapping[str, ArrayLike], *read_at: str
 ) -> list[tuple[str, str]]:
     found = [
-        (field, names[field]) for field in get_type_hints(kind) if field in names and field not in derived
+        (field, names[field])
+        for field in dtype_of(kind).names or ()
+        if field in names and field not in derived
     ]
     for _, name in found:
         if parameters()[name].read_at not in read_at:

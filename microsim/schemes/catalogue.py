@@ -2,12 +2,13 @@
 
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Literal, get_type_hints
+from typing import Literal
 
 from pydantic import Field
 
 from microsim.base.errors import InputError
 from microsim.base.settings import Settings, check
+from microsim.compiled.records import dtype_of
 from microsim.law.parameters import data_files, parameters
 from microsim.schemes.award import BASIC_SCHEMES
 
@@ -42,7 +43,7 @@ class Scheme(Settings):
     def parameter_names(self, *kinds: type) -> dict[str, str]:
         """The parameter behind each field of some record classes, where there is one."""
         found = {}
-        for field in (field for kind in kinds for field in get_type_hints(kind)):
+        for field in (field for kind in kinds for field in dtype_of(kind).names or ()):
             if self.prefix + field in parameters():
                 found[field] = self.prefix + field
             elif field in parameters() and (parameters()[field].file == self.file or self._borrows(field)):

@@ -5,37 +5,29 @@ and gives `outcomes`, `scheme_outcomes`, `impacts` and `survey_epdr` the same co
 """
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
 from microsim.schemes.award import GENERAL
 from microsim.schemes.catalogue import GROUPS_WITH_COLUMNS, SCHEMES, Scheme
 from microsim.store import schema
 from microsim.store.definitions import Column, Table, View, columns, enumeration, literal
 
-
-class Field(NamedTuple):
-    """A whole number of some bits: a figure times `scale`."""
-
-    bits: int
-    scale: int = 1
-
-
 TABLE = "packed_outcomes"
-# Each group of fields shares a BIGINT, from its lowest bit. Months count from January of year 0.
+# Whole numbers share a BIGINT: the bits of each, from the lowest. Months count from January of year 0.
 COUNTS = {
-    "has_pension": Field(1),
-    "at_minimum": Field(1),
-    "long_career": Field(1),
-    "claim": Field(15),
-    "decote_quarters": Field(8),
-    "surcote_quarters": Field(8),
-    "quarters_all": Field(14),
+    "has_pension": 1,
+    "at_minimum": 1,
+    "long_career": 1,
+    "claim": 15,
+    "decote_quarters": 8,
+    "surcote_quarters": 8,
+    "quarters_all": 14,
 }
-# The replacement rate is in ten-thousandths plus one, or 0 for none.
-RATIOS = {"years_retired": Field(20, 10_000), "replacement_rate": Field(43)}
+# In ten-thousandths; the rate plus one, or 0 for none.
+RATIOS = {"years_retired": 20, "replacement_rate": 43}
+# Amounts are cents.
 BY_SCHEME = {
-    "paid": {"pension": Field(34, 100), "supplement": Field(29, 100)},
-    "value": {"claim": Field(15), "epdr": Field(48, 100)},
+    "paid": {"pension": 34, "supplement": 29},
+    "value": {"claim": 15, "epdr": 48},
 }
 AMOUNTS = ("pension_constant", "survey_liquidated", "survey_residual")
 _PERSON = """
@@ -95,13 +87,13 @@ class _Law:
         among = [scheme for scheme in self.schemes if group in (None, scheme.group)]
         return f"({' + '.join(self.of(scheme, name) for scheme in among for name in names) or 0})"
 
-    def _field(self, words: Mapping[str, Mapping[str, Field]], name: str) -> str:
+    def _field(self, words: Mapping[str, Mapping[str, int]], name: str) -> str:
         for column, fields in words.items():
             shift = 0
-            for other, field in fields.items():
+            for other, width in fields.items():
                 if other == name:
-                    return f"(({column_of(self._position, column)} >> {shift}) & {2**field.bits - 1})"
-                shift += field.bits
+                    return f"(({column_of(self._position, column)} >> {shift}) & {2**width - 1})"
+                shift += width
         return ""
 
 

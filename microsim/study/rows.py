@@ -69,7 +69,7 @@ def outcomes(segment: Segment, law: str, out: Outcomes) -> pa.Table:
         for name in ("pension", "epdr")
     )
     figures = {name: out[name] for name in _COUNTS} | pensions
-    figures["child_supplement"] = out.by_scheme("supplement").sum(axis=0).round(2)
+    figures["child_supplement"] = out.of_group("supplement")
     figures |= {name: out[name] for name in _AMOUNTS} | values
     return pa.table(
         {
@@ -87,19 +87,23 @@ def outcomes(segment: Segment, law: str, out: Outcomes) -> pa.Table:
 
 
 def scheme_outcomes(segment: Segment, law: str, out: Outcomes) -> pa.Table:
-    paid = out.by_scheme("pension") + out.by_scheme("supplement")
-    pays = paid > 0
-    scheme, person = np.nonzero(pays)
+    # One flat index serves every column, and is much quicker than a mask for each.
+    paid = (out.by_scheme("pension") + out.by_scheme("supplement")).ravel()
+    kept = np.flatnonzero(paid > 0)
+    person_ids, schemes = (
+        np.tile(segment.person_id, len(out.schemes)),
+        np.arange(len(out.schemes), dtype=np.int8),
+    )
     names = [scheme.name for scheme in SCHEMES]
     return pa.table(
         {
-            "person_id": segment.person_id[person],
-            "legislation": _repeated(law, len(person)),
-            "scheme": pa.DictionaryArray.from_arrays(scheme.astype(np.int8), names, safe=False),
-            "claim_date": dates(out.by_scheme("claim")[pays]),
-            "pension": paid[pays].round(2),
-            "child_supplement": out.by_scheme("supplement")[pays],
-            "epdr": out.by_scheme("epdr")[pays],
+            "person_id": person_ids[kept],
+            "legislation": _repeated(law, len(kept)),
+            "scheme": pa.DictionaryArray.from_arrays(schemes.repeat(segment.size)[kept], names, safe=False),
+            "claim_date": dates(out.by_scheme("claim").take(kept)),
+            "pension": paid[kept] / 100,
+            "child_supplement": out.by_scheme("supplement").take(kept) / 100,
+            "epdr": out.by_scheme("epdr").take(kept) / 100,
         }
     )
 
@@ -169,13 +173,13 @@ def packed_outcomes(segment: Segment, by_law: Sequence[Outcomes]) -> pa.Table:
         "age_origin": by_law[0]["claim"] - by_law[0]["age_months"],
     }
     for position, out in enumerate(by_law):
-        most = 2.0 ** packed.RATIOS["replacement_rate"].bits - 1
+        most = 2.0 ** packed.RATIOS["replacement_rate"] - 1
         # NaN becomes 0, which costs less to store than a null.
         rate = np.fmax(0, np.minimum(1e4 * out["replacement_rate"] + 1, most))
         counts = [out["pension"] > 0, *(out[name] for name in list(packed.COUNTS)[1:])]
         figures: dict[str, NDArray[Any]] = {
             "counts": _in_bits(counts, packed.COUNTS),
-            "ratios": _in_bits([out["years_retired"], rate], packed.RATIOS),
+            "ratios": _in_bits([np.rint(1e4 * out["years_retired"]), np.rint(rate)], packed.RATIOS),
             **{name: np.fmax(out[name], 0) for name in packed.AMOUNTS},
         }
         for scheme in range(len(out.schemes)):
@@ -186,17 +190,13 @@ def packed_outcomes(segment: Segment, by_law: Sequence[Outcomes]) -> pa.Table:
     return pa.table(columns)
 
 
-def _in_bits(numbers: Sequence[NDArray[Any]], fields: Mapping[str, packed.Field]) -> Integers:
+def _in_bits(numbers: Sequence[NDArray[Any]], widths: Mapping[str, int]) -> Integers:
     together = np.zeros(len(numbers[0]), np.int64)
-    for values, (name, field) in reversed(list(zip(numbers, fields.items(), strict=True))):
-        together <<= field.bits
-        largest = round(float(values.max()) * field.scale)
-        if largest >> field.bits:
+    for values, (name, width) in reversed(list(zip(numbers, widths.items(), strict=True))):
+        if int(values.max()) >> width:
             raise InputError(f'a value of {name} is too large for the packed layout; set layout = "plain"')
-        if largest:
-            together |= (np.rint(values * field.scale) if values.dtype.kind == "f" else values).astype(
-                np.int64
-            )
+        together <<= width
+        together |= values.astype(np.int64, copy=False)
     return together
 
 

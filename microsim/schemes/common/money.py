@@ -12,5 +12,11 @@ def truncated(euros: float) -> float:
 
 
 @rule
+def in_cents(euros: float) -> float:
+    """To the nearest, half up."""
+    return float(np.floor(100 * euros + 0.5 + 1e-6))
+
+
+@rule
 def rounded(euros: float) -> float:
-    return float(np.floor(100 * euros + 0.5 + 1e-6) / 100)
+    return in_cents(euros) / 100

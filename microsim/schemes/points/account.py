@@ -2,7 +2,7 @@
 
 from typing import Annotated, NamedTuple
 
-from microsim.compiled.arithmetic import at_least, least, most
+from microsim.compiled.arithmetic import at_least, either, least, most
 from microsim.compiled.jit import rule
 from microsim.compiled.records import Series
 from microsim.population.career import CAREER_YEARS, Career
@@ -30,8 +30,7 @@ class Earned(NamedTuple):
 @rule
 def pay_covered(values: PointsYear, career: Career, year: int) -> float:
     """In cents."""
-    active = career.civil_active[year]
-    civil = values.civil_service + (values.civil_service_active - values.civil_service) * active
+    civil = either(career.civil_active[year], values.civil_service_active, values.civil_service)
     private = values.private * career.wage[year] + values.aligned_scheme * career.aligned_wage[year]
     return private + civil * career.civil_pay[year]
 
@@ -41,13 +40,14 @@ def contribution_contractuelle(values: PointsYear, pay: float, manager: bool, pa
     """The euros that buy points, with the bands scaled to the part of the year that `pay` is for."""
     ceiling = values.plafond_cents * 0.01 * part_of_year
     # Garantie minimale de points: the first band buys this many however little pay falls in it.
-    guaranteed = values.gmp * values.prix_point * part_of_year * (pay > 0)
+    guaranteed = either(manager, values.guaranteed_managers, values.guaranteed_others) * (
+        part_of_year if pay > 0 else 0.0
+    )
     total = 0.0
     for band in range(MOST_BANDS):
         in_band = max(0.0, min(pay, values.band_up_to[band] * ceiling) - values.band_from[band] * ceiling)
-        contributes = values.others[band] + manager * (values.managers[band] - values.others[band])
-        total += contributes * max(in_band * values.taux[band], guaranteed)
-        guaranteed = 0.0
+        bought = in_band * either(manager, values.taux_managers[band], values.taux_others[band])
+        total += max(bought, guaranteed) if band == 0 else bought
     return total
 
 

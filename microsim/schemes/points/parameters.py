@@ -54,9 +54,11 @@ class PointsYear:
     # Bounds are in ceilings.
     band_from: ByBand
     band_up_to: ByBand
-    taux: ByBand
-    managers: ByBand
-    others: ByBand
+    taux_managers: ByBand
+    taux_others: ByBand
+    # What `gmp` costs, in euros, for those who contribute in the first band.
+    guaranteed_managers: float
+    guaranteed_others: float
 
     prix_point: float
     taux_appel: float = 1
@@ -85,12 +87,16 @@ def tabulate(law: Tabulator, scheme: PointsScheme) -> PointsTables:
         law.rules(PointsRules, names, **traits),
         law.months(PointsMonth, names, index=law.values.monthly(names["valeur_point"])),
         law.years(
-            PointsYear, names, plafond_cents=plafond_cents(law.values), **statuses, **_bands(law, scheme)
+            PointsYear,
+            names,
+            plafond_cents=plafond_cents(law.values),
+            **statuses,
+            **_bands(law, scheme, names),
         ),
     )
 
 
-def _bands(law: Tabulator, scheme: PointsScheme) -> dict[str, Floats]:
+def _bands(law: Tabulator, scheme: PointsScheme, names: dict[str, str]) -> dict[str, Floats]:
     def contributes(who: bool | tuple[str, ...]) -> Floats | float:
         if isinstance(who, bool):
             return who
@@ -104,7 +110,11 @@ def _bands(law: Tabulator, scheme: PointsScheme) -> dict[str, Floats]:
         high[:, position] = band.up_to_ceilings or law.yearly(f"{scheme.prefix}limite_{band.name}")
         taux[:, position] = law.yearly(f"{scheme.prefix}taux_{band.name}")
         managers[:, position], others[:, position] = contributes(band.managers), contributes(band.others)
-    return {"band_from": low, "band_up_to": high, "taux": taux, "managers": managers, "others": others}
+    found = {"band_from": low, "band_up_to": high}
+    guaranteed = law.yearly(names["gmp"]) * law.yearly(names["prix_point"]) if "gmp" in names else 0
+    for kind, members in (("managers", managers), ("others", others)):
+        found |= {f"taux_{kind}": taux * members, f"guaranteed_{kind}": guaranteed * members[:, 0]}
+    return found
 
 
 def _names_in_bands(scheme: PointsScheme) -> Iterator[str]:

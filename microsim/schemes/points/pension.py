@@ -48,9 +48,13 @@ def set_points_pension(
     if account.points[year + 1] == 0 and not has_supplement:
         return
     rules, point = rules_at(scheme, basic.claim), in_month(scheme, basic.claim).valeur_point
-    covered = months_covered(career, year)
-    months = min(months, covered)
-    last_points = earned_in_year(scheme.years[year], career, account, year, months / covered, months).points
+    last_points = 0.0
+    if account.points[year + 1] > account.points[year]:
+        covered = months_covered(career, year)
+        months = min(months, covered)
+        last_points = earned_in_year(
+            scheme.years[year], career, account, year, months / covered, months
+        ).points
     award.claim, award.close, award.points = basic.claim, basic.close, account.points[year] + last_points
     award.is_owed = award.points > 0
 
