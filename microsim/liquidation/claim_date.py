@@ -9,7 +9,7 @@ from typing import NamedTuple
 from microsim.compiled.jit import rule, shared_rule
 from microsim.law.parameters import NEVER
 from microsim.schemes.civil_service.rights import Service, is_vested
-from microsim.schemes.claims import ends_in_civil_service, right_at, within_age_limit
+from microsim.schemes.claims import Claims, ends_in_civil_service, right_at, within_age_limit
 from microsim.schemes.common.parameters import rules_at
 from microsim.schemes.dossier import Dossier
 
@@ -24,13 +24,6 @@ class Wish(NamedTuple):
     extra_months: int
     is_date: bool  # a date to keep, whichever scheme opens it and whatever the age limit
     general_month: int  # of a later claim in the régime général; 0 for none
-
-
-class Claims(NamedTuple):
-    first: int
-    general: int
-    general_close: int
-    civil: int  # 0 if no civil pension vests
 
 
 @shared_rule

@@ -1,4 +1,4 @@
-"""Liquidation of a block of people under one law. `liquidate_block` is the order of the rules."""
+"""Liquidation of a block of people under one law: each step of `schemes/order.py`, for all of them."""
 
 from typing import NamedTuple
 
@@ -14,15 +14,11 @@ from microsim.liquidation.claim_date import Wish, choose_dates
 from microsim.liquidation.ledger import count_points, count_quarters
 from microsim.liquidation.workspace import Workspace, open_dossier, parameters_of, scheme_count
 from microsim.population.blocks import LANES, Block, first_year_of
-from microsim.schemes.award import BASIC_SCHEMES, CIVIL, GENERAL, Award
-from microsim.schemes.civil_service.pension import set_civil_pension
+from microsim.schemes.award import BASIC_SCHEMES, Award
 from microsim.schemes.civil_service.rights import service_of
-from microsim.schemes.common.parameters import revalued
 from microsim.schemes.dossier import Dossier
+from microsim.schemes.order import open_rights, pay_general, pay_points, set_general_rate
 from microsim.schemes.points.account import open_account
-from microsim.schemes.points.pension import cap_supplements, set_points_pension
-from microsim.schemes.regime_general.pension import set_pension, set_rate
-from microsim.schemes.regime_general.statement import open_statement
 from microsim.schemes.tables import Tables
 
 # How people without a date choose one: by their own tastes, at the full rate, or at one age.
@@ -40,42 +36,27 @@ def liquidate_block(block: Block, law: Tables, method: Method, from_year: int, w
     ledger, tally, first = work.ledger[0], work.tally[0], first_year_of(block)
     count_quarters(block, law, ledger, from_year)
 
-    # The dates, then the civil pension: whether one vests decides what the régime général counts.
     for lane in range(block.size):
         if not work.skipped[lane]:
-            dossier, awards = open_dossier(block, ledger, lane, law), _blank_awards(work, lane)
-            general, service = awards[GENERAL], service_of(dossier)
+            dossier = open_dossier(block, ledger, lane, law)
+            service = service_of(dossier)
             claims = choose_dates(dossier, service, _wish(dossier, method, work.dates, lane))
-            general.first_claim, general.claim, general.close = (
-                claims.first,
-                claims.general,
-                claims.general_close,
-            )
-            if claims.civil:
-                set_civil_pension(dossier, service, claims.first, claims.civil, awards[CIVIL])
-                general.other_pensions = revalued(
-                    dossier.civil, awards[CIVIL].pension, claims.civil, general.claim
-                )
-            open_statement(dossier, general, awards[CIVIL].is_owed, lane_of(tally, lane))
+            open_rights(dossier, service, claims, lane_of(tally, lane), _blank_awards(work, lane))
 
-    # The régime général's quarters, rate and best years.
     start, end = tally_years(block, ledger, law, tally)
     for lane in range(block.size):
         if not work.skipped[lane]:
             dossier, awards = open_dossier(block, ledger, lane, law), series_of(work.awards, (lane,), 0)
-            set_rate(dossier, lane_of(tally, lane), awards[CIVIL].is_owed, awards[GENERAL])
+            set_general_rate(dossier, lane_of(tally, lane), awards)
     keep_best_years(tally, start - first, end - first)
 
-    # Pensions in points, which need that rate.
     for scheme in range(len(work.accounts)):
         _pay_points(block, law, scheme, from_year, end, work)
 
-    # The régime général's amount comes last: the cap on its minimum counts every other pension.
     for lane in range(block.size):
         if not work.skipped[lane]:
             dossier, awards = open_dossier(block, ledger, lane, law), series_of(work.awards, (lane,), 0)
-            cap_supplements(awards, scheme_count(work))
-            set_pension(dossier, lane_of(tally, lane), awards[CIVIL], awards[GENERAL])
+            pay_general(dossier, lane_of(tally, lane), awards, scheme_count(work))
 
 
 @rule
@@ -90,10 +71,9 @@ def _pay_points(block: Block, law: Tables, scheme: int, from_year: int, end: int
         if not work.skipped[lane]:
             dossier, awards = open_dossier(block, ledger, lane, law), series_of(work.awards, (lane,), 0)
             parameters = parameters_of(dossier.career, law.birth_class, law.points, scheme)
-            award, general = awards[BASIC_SCHEMES + scheme], awards[GENERAL]
-            set_points_pension(dossier, parameters, lane_of(accounts, lane, first), awards, award)
-            if award.is_owed:
-                general.other_pensions += revalued(parameters, award.pension, award.claim, general.claim)
+            pay_points(
+                dossier, parameters, lane_of(accounts, lane, first), awards, awards[BASIC_SCHEMES + scheme]
+            )
 
 
 @rule

@@ -12,7 +12,7 @@ from microsim.schemes.common.insurance import (
     count_other_schemes,
     count_wages,
 )
-from microsim.schemes.points.account import Account, add_year
+from microsim.schemes.points.account import Account, buy_points, note_pay
 from microsim.schemes.points.parameters import PointsYear
 from microsim.schemes.tables import Tables
 
@@ -51,11 +51,12 @@ def count_points(block: Block, law: Tables, scheme: int, accounts: Accounts, end
     """Bring the totals up to date before `end_year`. `scheme` is a position among the points schemes."""
     first, years = first_year_of(block), series_of(law.points.years, (scheme,), FIRST_YEAR)
     for year in range(max(first, accounts.counted_until), end_year):
-        _add_points(block, years[year], accounts, first, year)
+        _note_pay(block, years[year], accounts, first, year)
+        _buy_points(block, years[year], accounts, first, year)
     accounts.counted_until = max(accounts.counted_until, end_year)
 
 
-# A loop for each rule: those on 16-bit numbers alone then fill a vector with twice as many lanes.
+# A loop for each rule: short loops keep the processor busy, and 16-bit ones hold twice as many lanes.
 
 
 @lanewise
@@ -83,6 +84,12 @@ def _count_deemed(block: Block, ledger: Ledger, first: int, year: int) -> None:
 
 
 @lanewise
-def _add_points(block: Block, values: PointsYear, accounts: Accounts, first: int, year: int) -> None:
+def _note_pay(block: Block, values: PointsYear, accounts: Accounts, first: int, year: int) -> None:
     for lane in range(LANES):
-        add_year(values, lane_of(block, lane, first), lane_of(accounts, lane, first), year)
+        note_pay(values, lane_of(block, lane, first), lane_of(accounts, lane, first), year)
+
+
+@lanewise
+def _buy_points(block: Block, values: PointsYear, accounts: Accounts, first: int, year: int) -> None:
+    for lane in range(LANES):
+        buy_points(values, lane_of(block, lane, first), lane_of(accounts, lane, first), year)

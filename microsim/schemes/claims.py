@@ -12,6 +12,13 @@ from microsim.schemes.dossier import Dossier, end_year
 from microsim.schemes.regime_general.rights import standing
 
 
+class Claims(NamedTuple):
+    first: int
+    general: int
+    general_close: int
+    civil: int  # 0 if no civil pension vests
+
+
 class Right(NamedTuple):
     is_open: bool
     full_rate: bool

@@ -1,6 +1,6 @@
 """Points, year by year (agreements of 14 March 1947, 8 December 1961 and 17 November 2017)."""
 
-from typing import Annotated, NamedTuple
+from typing import Annotated
 
 from microsim.compiled.arithmetic import at_least, either, least, most
 from microsim.compiled.jit import rule
@@ -20,11 +20,9 @@ class Account:
     last_pay: Total  # the latest full-year rate of pay, in ceilings
     contributions: Annotated[Series[float], CAREER_YEARS]  # euros, in the year
     further_children: float  # beyond those that the supplement needs
-
-
-class Earned(NamedTuple):
-    points: float
-    contributions: float
+    # Of the year in hand: the euros that earn points, and their share that bears contributions.
+    earning: float
+    share_paid: float
 
 
 @rule
@@ -36,13 +34,13 @@ def pay_covered(values: PointsYear, career: Career, year: int) -> float:
 
 
 @rule
-def contribution_contractuelle(values: PointsYear, pay: float, manager: bool, part_of_year: float) -> float:
-    """The euros that buy points, with the bands scaled to the part of the year that `pay` is for."""
+def contribution_contractuelle(values: PointsYear, career: Career, pay: float, months: int) -> float:
+    """The euros that buy points, with the bands scaled to the months that `pay` is for."""
+    manager, part_of_year = career.occupation == MANAGER, months * (1 / 12)
     ceiling = values.plafond_cents * 0.01 * part_of_year
     # Garantie minimale de points: the first band buys this many however little pay falls in it.
-    guaranteed = either(manager, values.guaranteed_managers, values.guaranteed_others) * (
-        part_of_year if pay > 0 else 0.0
-    )
+    guaranteed = either(manager, values.guaranteed_managers, values.guaranteed_others)
+    guaranteed *= part_of_year if pay > 0 else 0.0
     total = 0.0
     for band in range(MOST_BANDS):
         in_band = max(0.0, min(pay, values.band_up_to[band] * ceiling) - values.band_from[band] * ceiling)
@@ -52,20 +50,21 @@ def contribution_contractuelle(values: PointsYear, pay: float, manager: bool, pa
 
 
 @rule
-def earned_in_year(
-    values: PointsYear, career: Career, account: Account, year: int, share: float, months: float
-) -> Earned:
-    """From a `share` of the year's record, which stands for `months` of the year.
-
-    In time off work the last rate of pay goes on earning points, free of charge.
-    """
+def pay_credited(values: PointsYear, career: Career, account: Account, year: int) -> float:
+    """In time off work the last rate of pay goes on earning points, free of charge. In cents."""
     ill = career.sickness[year] + career.maternity[year] + career.invalidity[year]
     quarters_off = values.points_chomage * career.unemployment[year] + values.points_maladie * least(12, ill)
-    paid = pay_covered(values, career, year) * 0.01 * share
-    free = account.last_pay[year] * (values.plafond_cents * 0.01) * min(4.0, quarters_off) / 4 * share
-    buying = contribution_contractuelle(values, paid + free, career.occupation == MANAGER, months * (1 / 12))
-    return Earned(
-        buying * (1 / values.prix_point), buying * values.taux_appel * paid / max(paid + free, 0.01)
+    return account.last_pay[year] * values.plafond_cents * min(4.0, quarters_off) / 4
+
+
+@rule
+def points_until(values: PointsYear, career: Career, account: Account, year: int, months: int) -> float:
+    """Those of the first months of a year."""
+    covered = months_covered(career, year)
+    months = min(months, covered)
+    earning = 0.01 * (pay_covered(values, career, year) + pay_credited(values, career, account, year))
+    return (
+        contribution_contractuelle(values, career, earning * (months / covered), months) / values.prix_point
     )
 
 
@@ -82,15 +81,22 @@ def taux_majoration(values: PointsYear, account: Account) -> float:
 
 
 @rule
-def add_year(values: PointsYear, career: Career, account: Account, year: int) -> None:
+def note_pay(values: PointsYear, career: Career, account: Account, year: int) -> None:
     last_pay, pay = account.last_pay[year], pay_covered(values, career, year)
-    earned = earned_in_year(values, career, account, year, 1.0, float(months_covered(career, year)))
-    account.points[year + 1] = account.points[year] + earned.points
-    account.supplement[year + 1] = account.supplement[year] + earned.points * taux_majoration(values, account)
-    account.contributions[year] = earned.contributions
+    earning = pay + pay_credited(values, career, account, year)
+    account.earning, account.share_paid = 0.01 * earning, pay / max(earning, 1.0)
     # A year with time off understates the rate of pay; one in another scheme ends the link.
     off = career.unemployment[year] | career.sickness[year] | career.maternity[year] | career.invalidity[year]
     account.last_pay[year + 1] = last_pay if at_least(off, 1) else pay * (1 / max(1.0, values.plafond_cents))
+
+
+@rule
+def buy_points(values: PointsYear, career: Career, account: Account, year: int) -> None:
+    buying = contribution_contractuelle(values, career, account.earning, months_covered(career, year))
+    points = buying * (1 / values.prix_point)
+    account.points[year + 1] = account.points[year] + points
+    account.supplement[year + 1] = account.supplement[year] + points * taux_majoration(values, account)
+    account.contributions[year] = buying * values.taux_appel * account.share_paid
 
 
 @rule

@@ -7,7 +7,7 @@ from microsim.schemes.common.money import rounded
 from microsim.schemes.common.parameters import in_month, rules_at
 from microsim.schemes.common.rate import trimestres_decote_age
 from microsim.schemes.dossier import Dossier, is_unfit, year_and_months
-from microsim.schemes.points.account import Account, earned_in_year, months_covered, taux_majoration
+from microsim.schemes.points.account import Account, points_until, taux_majoration
 from microsim.schemes.points.parameters import Points, PointsRules
 from microsim.schemes.regime_general.rights import standing
 
@@ -50,11 +50,7 @@ def set_points_pension(
     rules, point = rules_at(scheme, basic.claim), in_month(scheme, basic.claim).valeur_point
     last_points = 0.0
     if account.points[year + 1] > account.points[year]:
-        covered = months_covered(career, year)
-        months = min(months, covered)
-        last_points = earned_in_year(
-            scheme.years[year], career, account, year, months / covered, months
-        ).points
+        last_points = points_until(scheme.years[year], career, account, year, months)
     award.claim, award.close, award.points = basic.claim, basic.close, account.points[year] + last_points
     award.is_owed = award.points > 0
 
