@@ -86,6 +86,7 @@ def read_records(
     people = people.sort(pl.col("birth_date").dt.year(), "person_id").select(pl.exclude("row"), "row")
 
     table, is_relaxed = _open_careers(careers, people.height, person_table.faults)
+    statement.allow_notes(table)
     index = _PersonIndex(people, person_table.name)
     groups: dict[int, list[pl.DataFrame]] = defaultdict(list)
     for batch in table.batches():

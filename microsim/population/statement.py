@@ -47,6 +47,12 @@ def is_complete(table: TableReader, people: int) -> bool:
     return _names_schemes(table.faults) and dated and ("person_id" in table.present or people == 1)
 
 
+def allow_notes(table: TableReader) -> None:
+    """A statement comes with its totals and footnotes."""
+    if _names_schemes(table.faults):
+        table.allow_notes(dated_by="year" if "year" in table.present else "start")
+
+
 def _names_schemes(faults: Faults) -> bool:
     return fold(faults.headers["status"]) in map(fold, SCHEME_HEADERS)
 

@@ -192,7 +192,8 @@ def _any_rows(block: str, first_row: int, layout: _Layout, faults: Faults) -> pl
         else:
             if named <= len(cells) <= width:
                 records.append((row, *(cells[at] for at in positions)))
-            elif "".join(cells).strip(" \t\xa0\0\x1a"):  # 0x1A ends some DOS exports
+            # 0x1A ends some DOS exports.
+            elif "".join(cells).strip(" \t\xa0\0\x1a") and not faults.excuses(row, cells):
                 cause = f"{len(cells)} cell{'s' * (len(cells) > 1)} where the header has {width}"
                 if len(cells) > width and layout.separator == ",":
                     cause += "; with decimal commas, quote the numbers or separate with semicolons"

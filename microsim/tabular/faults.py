@@ -1,7 +1,7 @@
 """Collecting what is wrong in a table, to report several faults at once."""
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -34,6 +34,8 @@ class Faults:
         self.headers = dict(headers or {})
         self.count = 0
         self.partial = False  # reading stopped before the end
+        # Whether a line with the wrong number of cells is no record, and so no fault.
+        self.excuses: Callable[[int, Sequence[str]], bool] = lambda row, cells: False
         self._first: list[tuple[int, str]] = []
         self._doubts: dict[tuple[str | None, str], _Doubt] = {}
 

@@ -12,6 +12,7 @@ from microsim.tabular.columns import Column, fold_code
 from microsim.tabular.convert import Converter, tidy
 from microsim.tabular.faults import FAULTS_SHOWN
 from microsim.tabular.header import Cells, refuse_too_long
+from microsim.tabular.notes import Notes
 from microsim.tabular.sources import Source, file_cells, frame_cells, open_file, reading
 
 MAX_ROWS = 500_000_000
@@ -51,6 +52,12 @@ class TableReader:
         self.faults = self._cells.faults
         self.name = self.faults.name
         self.present = frozenset(self.faults.headers)
+        self._notes: Notes | None = None
+
+    def allow_notes(self, dated_by: str) -> None:
+        """For a table copied from a page. Elsewhere a row of totals or of words is a fault."""
+        self._notes = Notes(self._columns, self.faults, dated_by)
+        self.faults.excuses = self._notes.leaves_out
 
     def batches(self) -> Iterator[pl.DataFrame]:
         """The rows without a fault. Stops early once there are enough faults to report."""
@@ -90,7 +97,7 @@ class TableReader:
         )
         if all(cells[name].null_count() for name in self.present):
             cells = cells.filter(pl.any_horizontal(pl.exclude("row").is_not_null()))
-        return cells
+        return self._notes.records(cells) if self._notes else cells
 
     def _chosen_rows(self, cells: pl.DataFrame) -> pl.DataFrame:
         if self._only is None or self._only[0] not in self.present:

@@ -175,3 +175,40 @@ def test_ordinary_extra_columns_draw_no_warning():
 def test_a_path_named_in_words(tmp_path):
     with pytest.warns(InputWarning, match="'Taux de cotisation' is ignored; did you mean t"):
         assert read_cor_paths(save(tmp_path, "année;a;Taux de cotisation\n2030;63;0,3")) == {"a": {2030: 63}}
+
+
+STATEMENT = """Relevé de carrière
+Année;Régime;Trimestres;Revenus
+2002;L'Assurance retraite;4*;15 000 € (1)
+Page 1/2
+Année;Régime;Trimestres;Revenus
+2003;Chômage;4 trim.;-
+Total tous régimes;;8 trim.;15 000 €
+* Revenu soumis à cotisations, depuis 2002
+1. En attente;;;
+"""
+
+
+@pytest.mark.parametrize("kind", [";", "\t", "xlsx"])
+def test_a_statement_with_its_totals_and_footnotes(tmp_path, kind):
+    rows = [line.split(";") for line in STATEMENT.splitlines()]
+    text = STATEMENT.replace(";", kind)
+    found, warnings = warned(save_workbook(tmp_path, a=rows) if kind == "xlsx" else save(tmp_path, text))
+    assert found.select("year", "earnings", "quarters").rows() == [(2002, 15_000, None), (2003, 0, 4)]
+    assert "row 4 (and 4 more): left out, as it is a total, a heading or a note" in warnings
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "2004 Cnav 4 trim. 9 000 €",
+        "deux mille;Cnav;4;9000",
+        ";Cnav;;",
+        ";;4;9000",
+        "TOTAL;2004;9000",
+        "2001;Cnav;4;9000 (F)",
+    ],
+)
+def test_a_damaged_record_is_not_taken_for_a_note(tmp_path, row):
+    with pytest.raises(InputError, match="row 10"):
+        read(save(tmp_path, STATEMENT + row))
