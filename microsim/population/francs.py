@@ -7,7 +7,9 @@ import numpy as np
 import polars as pl
 
 from microsim.base.errors import InputWarning
+from microsim.population.categories import STATUSES
 from microsim.tabular.columns import EURO
+from microsim.tabular.convert import EMPTY_MARKS
 from microsim.tabular.faults import Faults, quoted
 
 Currency = Literal["euros", "francs"]
@@ -30,7 +32,9 @@ CURRENCIES = {
 
 
 def in_euros(rows: pl.DataFrame, declared: Currency, faults: Faults) -> pl.DataFrame:
-    """Convert `earnings` from the currency that its cell or its header shows, else from the declared one."""
+    """Convert `earnings` from the currency that its cell, header or row shows, else from the declared one."""
+    if rows["currency"].count():
+        rows = _with_row_currencies(rows, faults)
     year, shown, paid = pl.col("year"), pl.col("earnings_unit"), pl.col("earnings") > 0
     if declared == "euros" and not rows["earnings_unit"].count():
         return rows
@@ -53,6 +57,23 @@ def in_euros(rows: pl.DataFrame, declared: Currency, faults: Faults) -> pl.DataF
         .otherwise(FRANCS_PER_EURO)
     )
     return rows.with_columns(earnings=pl.col("earnings") / per_euro)
+
+
+def _with_row_currencies(rows: pl.DataFrame, faults: Faults) -> pl.DataFrame:
+    """Mark each amount with what the `currency` column says."""
+    written, shown = pl.col("currency"), pl.col("earnings_unit")
+    named = pl.coalesce(
+        pl.when(written.str.contains(f"(?i)^({sign})$")).then(pl.lit(name))
+        for name, sign in CURRENCIES.items()
+    ).cast(rows["earnings_unit"].dtype)
+    counts = (pl.col("earnings") > 0) & (pl.col("status") != STATUSES.index("other_scheme"))
+    unknown = counts & named.is_null() & ~written.is_in(EMPTY_MARKS)
+    faults.check(
+        rows, unknown, "currency", lambda row: f"{quoted(row['currency'])} is neither euros nor francs"
+    )
+    cause = "says otherwise than the amount or its header, which is read as {earnings_unit}"
+    faults.doubt(rows, counts & (named != shown), "currency", cause)
+    return rows.with_columns(earnings_unit=shown.fill_null(named))
 
 
 def signs_of_a_mistake(careers: pl.DataFrame, birth_years: pl.Series, declared: Currency) -> pl.DataFrame:

@@ -192,6 +192,15 @@ CAREER_COLUMNS = (
         units=CURRENCIES,
     ),
     Column(
+        "currency",
+        "text",
+        ("devise", "monnaie"),
+        required=False,
+        nullable=True,
+        fallbacks=("code_devise", "currency_code", "unité monétaire"),
+        has_substitute=True,
+    ),
+    Column(
         "quarters",
         "number",
         ("trimestres", "nb_trimestres", "trimestres validés"),

@@ -20,7 +20,7 @@ from microsim.tabular.numbers import NumberParser
 
 _BLANKS = " \t\r\n\0\xa0\u2009\u200b\u202f\u3000\ufeff"
 # As R, databases, SAS and Stata write an empty cell.
-_EMPTY_MARKS = ["", "NA", "<NA>", "N/A", "n/a", "NULL", "null", ".", *(f".{c}" for c in ascii_letters + "_")]
+EMPTY_MARKS = ["", "NA", "<NA>", "N/A", "n/a", "NULL", "null", ".", *(f".{c}" for c in ascii_letters + "_")]
 _LARGEST_EXACT_INTEGER = 2**53
 _YEARS = 1800, 2300
 _FRENCH_TIME = "Europe/Paris"
@@ -46,7 +46,7 @@ def tidy(cells: pl.Series, column: Column, name: str) -> pl.Series:
     if cells.dtype != pl.String:
         return cells
     cells = cells.str.strip_chars(_BLANKS)
-    empty = (cells == "") if column.kind in ("id", "text") else cells.is_in(_EMPTY_MARKS)
+    empty = (cells == "") if column.kind in ("id", "text") else cells.is_in(EMPTY_MARKS)
     return cells.set(empty.fill_null(False), None) if empty.any() else cells
 
 

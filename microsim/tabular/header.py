@@ -126,6 +126,8 @@ def match_columns(header: Sequence[str], columns: Sequence[Column], name: str) -
         if len(found) > 1:
             both = " and ".join(f"{at + 1} ({quoted(header[at])})" for at in found[:2])
             twice.append(f"{name}: columns {both} both give {column.name}; keep one")
+        if found and column.kind == "number" and re.search(r"[$£¥]", header[found[0]]):
+            raise InputError(f"{name}: column {quoted(header[found[0]])} is in another currency; give euros")
         if found:
             positions[column.name] = found[0]
 

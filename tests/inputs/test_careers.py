@@ -212,3 +212,25 @@ def test_a_statement_with_its_totals_and_footnotes(tmp_path, kind):
 def test_a_damaged_record_is_not_taken_for_a_note(tmp_path, row):
     with pytest.raises(InputError, match="row 10"):
         read(save(tmp_path, STATEMENT + row))
+
+
+@pytest.mark.parametrize("header", ["devise", "Monnaie", "currency"])
+def test_a_column_gives_the_currency(header):
+    header = f"id;an;statut;salaire;trimestres;{header}"
+    rows = (
+        "1;1959;privé;655957;;F",
+        "1;1980;privé;6559,57;;FRF",
+        "1;2002;privé;1000;;EUR",
+        "1;2003;privé;1000;;NA",
+    )
+    found = read(careers(*rows, "1;2004;autre régime;1000;4;CHF", header=header))
+    assert found["earnings"].to_list() == pytest.approx([1000] * 5, rel=1e-12)
+    found, warnings = warned(careers("1;1980;privé;1000 €;;FRF", header=header))
+    assert found["earnings"][0] == 1000 and "says otherwise than the amount" in warnings
+    with pytest.raises(InputError, match="'CHF' is neither euros nor francs"):
+        read(careers("1;1980;privé;1000;;CHF", header=header))
+
+
+def test_a_header_in_another_currency():
+    with pytest.raises(InputError, match="in another currency"):
+        read(YEAR.rename({"salaire": "Salaire ($)"}))
