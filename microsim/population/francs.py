@@ -8,6 +8,7 @@ import polars as pl
 
 from microsim.base.errors import InputWarning
 from microsim.population.categories import STATUSES
+from microsim.tabular import TableReader
 from microsim.tabular.columns import EURO
 from microsim.tabular.convert import EMPTY_MARKS
 from microsim.tabular.faults import Faults, quoted
@@ -57,6 +58,19 @@ def in_euros(rows: pl.DataFrame, declared: Currency, faults: Faults) -> pl.DataF
         .otherwise(FRANCS_PER_EURO)
     )
     return rows.with_columns(earnings=pl.col("earnings") / per_euro)
+
+
+def doubt_displayed(rows: pl.DataFrame, declared: Currency, table: TableReader) -> None:
+    """A format is often put on a whole column, whatever its years hold, so it does not settle the currency."""
+    other = "francs" if declared == "euros" else "euros"
+    if displayed := table.rows_displaying("earnings", CURRENCIES[other]):
+        unmarked = pl.col("earnings_unit").is_null() & pl.col("currency").is_null()
+        matters = (pl.col("earnings") > 0) & (pl.col("year") < FIRST_EURO_YEAR)
+        cause = (
+            f"displayed as {other} in {{year}} by the cell's format, but read as {declared}; "
+            f"if these are {other}, set the currency to {other}"
+        )
+        table.faults.doubt(rows, unmarked & matters & pl.col("row").is_in(displayed), "earnings", cause)
 
 
 def _with_row_currencies(rows: pl.DataFrame, faults: Faults) -> pl.DataFrame:

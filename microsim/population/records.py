@@ -96,6 +96,7 @@ def read_records(
         _check_career_rows(batch, table.faults, last_year)
         if person_table.faults.count:
             continue  # the careers of refused persons would all be reported as orphans
+        francs.doubt_displayed(batch, currency, table)
         batch = francs.in_euros(index.attach(batch, table.faults), currency, table.faults)
         for group, rows in _by_group(_settled(batch)):
             groups[group].append(rows)

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from functools import lru_cache
 from itertools import accumulate
@@ -33,6 +33,8 @@ class Cells(NamedTuple):
     batches: Iterator[pl.DataFrame]  # `row` and those columns, under their declared names
     decimal_mark: str | None = "."  # how to read 1.234 or 1,234 when the column does not tell
     typed_numbers: bool = False  # 12.5 may come from a cell that held a number, so its point tells nothing
+    # Given a column and a sign, the rows where a sheet displays that sign though the cell does not hold it.
+    rows_displaying: Callable[[str, str], list[int]] = lambda column, sign: []
 
 
 class Grid(NamedTuple):

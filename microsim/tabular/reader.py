@@ -52,6 +52,7 @@ class TableReader:
         self.faults = self._cells.faults
         self.name = self.faults.name
         self.present = frozenset(self.faults.headers)
+        self.rows_displaying = self._cells.rows_displaying
         self._notes: Notes | None = None
 
     def allow_notes(self, dated_by: str) -> None:

@@ -23,6 +23,7 @@ from microsim.tabular.header import (
     match_columns,
     refuse_records_above,
 )
+from microsim.tabular.number_formats import column_number, rows_displaying
 from microsim.tabular.numbers import EITHER_MARK
 
 MAX_UNPACKED_BYTES = 2_000_000_000
@@ -31,19 +32,26 @@ MAX_SHEET_CELLS = 100_000_000
 
 def open_workbook(file: io.BufferedReader, columns: Sequence[Column], name: str, role: str) -> Cells:
     """Open the sheet that has the columns. Among several, the one named `role` is taken."""
-    with _book(file, name) as book:
+    content = file.read()
+    with _book(content, name) as book:
         sheet, rows, at = _choose_sheet(book, columns, name, role)
         name = _sheet_name(book, name, sheet)
         positions = match_columns(rows[at], columns, name)
         refuse_records_above(rows, at, name)
         cells = _cells(book, sheet, positions, [c.name for c in columns if c.kind in ("integer", "number")])
     batches = iter([cells.with_row_index("row", 1).slice(at + 1)])
-    return Cells(faults_for(name, rows[at], positions), batches, decimal_mark=None, typed_numbers=True)
+    return Cells(
+        faults_for(name, rows[at], positions),
+        batches,
+        decimal_mark=None,
+        typed_numbers=True,
+        rows_displaying=lambda column, sign: rows_displaying(content, sheet, positions[column], sign),
+    )
 
 
 def sheet_grids(file: io.BufferedReader, name: str) -> list[Grid]:
     grids, size = [], 0
-    with _book(file, name) as book:
+    with _book(file.read(), name) as book:
         for sheet in book.sheet_names:
             whole = book.load_sheet(sheet, header_row=None, skip_rows=0, dtypes="string")
             if (size := size + whole.width * whole.height) > MAX_GRID_CELLS:
@@ -56,8 +64,7 @@ def sheet_grids(file: io.BufferedReader, name: str) -> list[Grid]:
 
 
 @contextmanager
-def _book(file: io.BufferedReader, name: str) -> Iterator[fastexcel.ExcelReader]:
-    content = file.read()
+def _book(content: bytes, name: str) -> Iterator[fastexcel.ExcelReader]:
     try:
         if content.startswith(b"PK"):
             with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -88,7 +95,7 @@ def _refuse_oversized(archive: zipfile.ZipFile, name: str) -> None:
         with archive.open(part) as sheet:
             corner = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', sheet.read(4096))
         if corner:
-            width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(corner[1])))
+            width = column_number(corner[1].decode())
             if width * int(corner[2]) > MAX_SHEET_CELLS:
                 raise InputError(
                     f"{name}: a sheet runs to cell {corner[1].decode()}{int(corner[2])}; "

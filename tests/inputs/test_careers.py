@@ -2,6 +2,7 @@
 
 import polars as pl
 import pytest
+import xlsxwriter
 
 from microsim.actuarial.cor import read_cor_paths
 from microsim.base.errors import InputError, InputWarning
@@ -234,3 +235,27 @@ def test_a_column_gives_the_currency(header):
 def test_a_header_in_another_currency():
     with pytest.raises(InputError, match="in another currency"):
         read(YEAR.rename({"salaire": "Salaire ($)"}))
+
+
+@pytest.mark.parametrize(
+    ("display", "declared"),
+    [
+        *((display, "francs") for display in ('#,##0\\ "€"', "#,##0.00\\ [$€-40C]", "0 €", "[$EUR]\\ 0")),
+        *((display, "euros") for display in ('#,##0" F"', "0\\ \\F", "0\\ [$FRF]")),
+    ],
+)
+def test_a_currency_that_only_a_format_displays(tmp_path, display, declared):
+    path = tmp_path / "careers.xlsx"
+    with xlsxwriter.Workbook(path) as book:
+        book.add_worksheet("notes")
+        sheet, sign = book.add_worksheet("data"), book.add_format({"num_format": display})
+        padded = book.add_format({"num_format": "#,##0\\ _€_F"})  # leaves room for a sign, and shows none
+        sheet.write_blank(0, 0, None, sign)
+        sheet.write_row(1, 2, [*YEAR.columns, "prime"])
+        for at, (year, format) in enumerate([(1980, padded), (1981, sign), (2005, sign)], 2):
+            sheet.write_row(at, 2, [1, year, "privé"])
+            sheet.write(at, 5, 9000, format)
+            sheet.write(at, 6, 100, sign)
+    found, warnings = warned(path, currency=declared)
+    assert found["earnings"][0] == found["earnings"][1]
+    assert "row 4, column salaire: displayed as" in warnings
