@@ -82,6 +82,10 @@ CLAIM_DATE = Column(
         "entrée en jouissance",
         "retirement_date",
         "claim",
+        "liq",
+        "pension_start",
+        "début_pension",
+        "retired_on",
     ),
 )
 WEIGHT = Column(
@@ -134,7 +138,7 @@ PERSON_COLUMNS = (
         maximum=30,
         dtype=pl.Int8,
         fallbacks=("nb_enfant", "nb_enf", "nbre_enfants", "nbr_enfants", "nb_children", "number of children"),
-        hints=("enf", "nenf", "child", "kids", "nchild", "nkids"),
+        hints=("enf", "nenf", "child", "kids", "nchild", "nkids", "descendance", "parity"),
     ),
     Column("unfit", "boolean", ("inapte", "inaptitude"), required=False, default=False),
     CLAIM_DATE,

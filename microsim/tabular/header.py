@@ -19,6 +19,7 @@ MAX_COLUMNS = 5_000
 MAX_GRID_CELLS = 5_000_000
 
 _LIKENESS = 0.8
+_SHORTEST_STEM = 5
 _LONGEST_HEADER = 200
 
 
@@ -161,15 +162,18 @@ def _nearest(column: Column, extra: Mapping[str, str]) -> str | None:
     for spelling in (_key(column.header or column.name), *spellings):
         if mistyped := get_close_matches(spelling, extra, n=1, cutoff=_LIKENESS):
             return extra[mistyped[0]]
-    return next(
-        (cell for key, cell in extra.items() if any(_shares_words(key, cell, s) for s in spellings)), None
-    )
+    # Statistical files run their words together, as in `nbenfele`. A hint is too vague for that.
+    stems = tuple(name for name in _spellings(column) if len(name) >= _SHORTEST_STEM)
+    for key, cell in extra.items():
+        if key.startswith(stems) or any(_shares_words(key, cell, spelling) for spelling in spellings):
+            return cell
+    return None
 
 
 def _shares_words(key: str, header: str, spelling: str) -> bool:
     """Whether a header is the name cut short (`date_liq`), or with words added (`poids_2012`)."""
     if spelling.startswith(key):
-        return len(key) >= max(5, len(spelling) / 3)
+        return len(key) >= max(_SHORTEST_STEM, len(spelling) / 3)
     if len(spelling) < 3 or spelling not in key:
         return False
     words = re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z\d])", header[:_LONGEST_HEADER])

@@ -147,6 +147,7 @@ def test_only_one_persons_statement_may_lack_an_identifier():
             ("csp_actuelle", "occupation"),
         ),
         *(("date_retraite", "claim_date"), ("kids", "children"), ("cs", "occupation")),
+        *(("NBENFELE", "children"), ("poidsfinal", "weight"), ("dt_liq", "claim_date")),
         *(("date_dece", "death_date"), ("autre_pension", "other_pensions")),
     ],
 )
