@@ -12,7 +12,7 @@ import polars as pl
 
 from microsim.base.errors import InputError
 from microsim.tabular.columns import BOOLEANS, Column, fold_code
-from microsim.tabular.days import UNCERTAIN_DAY, parse_date
+from microsim.tabular.days import LATE_HOUR, UNCERTAIN_DAY, parse_date
 from microsim.tabular.faults import quoted
 from microsim.tabular.header import Cells, unit_of
 from microsim.tabular.identifiers import written_in_full
@@ -175,7 +175,7 @@ class Converter:
         else:
             values = self._each_distinct(cells, partial(parse_date, month_only=self.column.kind == "month"))
             if cells.dtype == pl.String:
-                self._doubt_day(cells.str.contains(r"[ T:]2[0-3]:00(:00(\.0+)?)?$"))
+                self._doubt_day(cells.str.contains(LATE_HOUR))
         self._refuse(~values.dt.year().is_between(*_YEARS), f"is not between {_YEARS[0]} and {_YEARS[1]}")
         if self.column.kind == "month":
             hint = "; dates are read day first" if cells.dtype == pl.String else ""

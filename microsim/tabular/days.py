@@ -16,10 +16,15 @@ _WEEKDAY = re.compile(
     r"|mon|tue|wed|thu|fri|sat|sun),? ",
     re.IGNORECASE,
 )
+_ZONE = r"Z|UTC|GMT|CES?T|Europe/Paris|[-+]\d\d(:?\d\d)?"
 _TIME = re.compile(
     r"(?:[ T]|(?<=\d{4}):|(?<=[A-Za-z]\d\d):)(?P<time>\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[AP]M)?|(?<=T)\d{6})"
-    r" ?(?P<zone>Z|UTC|GMT|CES?T|[-+]\d\d(:?\d\d)?)?$"
+    rf" ?(?P<zone>{_ZONE})?$"
 )
+# R prints a midnight so, and XML any day.
+_DAY_WITH_ZONE = re.compile(rf"^(\d{{4}}-\d\d-\d\d)(?!-\d\d$) ?({_ZONE})$")
+# A whole hour from 20:00 to 23:00.
+LATE_HOUR = r"[ T:]2[0-3]:00(:00([.,]0+)?)?$|T2[0-3]0000$|[ :](0?[89]|1[01]):00(:00([.,]0+)?)?\s?PM$"
 _YEAR, _NAME = r"(?P<year>(18|19|20|21)\d\d)", r"(?P<month>[^\W\d]{3,9})"
 _DAY_FIRST = re.compile(r"(?P<day>\d\d?)[-/.: ](?P<month>\d\d?)[-/.: ](?P<year>\d{4})")
 _DAY_FORMS = (
@@ -47,6 +52,7 @@ UNCERTAIN_DAY = "has a time and a time zone, so its day is uncertain; give the d
 def parse_date(text: str, *, month_only: bool = False) -> date:
     """Read a date, or raise a `ValueError` whose message completes "'text' ..."."""
     text = _WEEKDAY.sub("", " ".join(unicodedata.normalize("NFKC", text).split()))
+    text = _DAY_WITH_ZONE.sub(r"\1", text)
     if time := _TIME.search(text):
         # Midnight in Paris, stored in universal time, falls on the day before.
         if time["zone"] and time["time"].strip("0:.,"):

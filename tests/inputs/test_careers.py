@@ -260,3 +260,15 @@ def test_a_currency_that_only_a_format_displays(tmp_path, display, declared):
     found, warnings = warned(path, currency=declared)
     assert found["earnings"][0] == found["earnings"][1]
     assert "row 4, column salaire: displayed as" in warnings
+
+
+@pytest.mark.parametrize("zone", [" CET", " UTC", "Z", "+01:00", " 00:00:00 Europe/Paris"])
+def test_a_day_with_its_time_zone(zone):
+    person = PERSON.with_columns(naissance=pl.lit(f"1952-01-01{zone}"))
+    assert str(read_people(person, YEAR, "euros").persons["birth_date"][0]) == "1952-01-01"
+
+
+@pytest.mark.parametrize("instant", ["31/12/1951 11:00:00 PM", "19511231T230000", "1951-12-31 23:00:00,000"])
+def test_a_late_hour_however_it_is_written(instant):
+    _, warnings = warned(YEAR, persons=PERSON.with_columns(naissance=pl.lit(instant)))
+    assert "may be the next day's midnight" in warnings
