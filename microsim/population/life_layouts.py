@@ -45,7 +45,7 @@ _SEXES = {
 _TOGETHER = rf"\b({'|'.join(TOGETHER)})\b"
 _INITIALS = {"F": r"(\b|qx|mort|mortalite)f$", "M": r"(\b|qx|mort|mortalite)[hm]$"}
 _QX = r"quotient|\bqx[fhm]?\b|\bq ?\(x|probabilit"
-_RATES = r"death rates|taux de mortalite"
+_RATES = r"death rates|taux de mortalite|\bmx\b"
 _OTHER_FIGURES = r"surviv|survie|esperance|expectancy|population|exposure|deaths \(|fecondite|migrat"
 _CONVENTIONS: dict[AgeConvention, str] = {
     "reached": r"ages? atteints?",

@@ -124,6 +124,8 @@ def _checked(reader: TableReader, block: Block | None = None) -> _Part:
     faults.doubt(frame, pl.col("sex") == BOTH_SEXES, "sex", "both sexes together, so left out")
     frame = _as_fractions(frame.filter(pl.col("sex") != BOTH_SEXES), faults, block.scale if block else None)
     qx, age = pl.col("qx"), pl.col("age")
+    if not faults.count:
+        _refuse_other_figures(frame, reader.name, may_be_flat=block is None)
     if block and block.holds_rates:
         frame = frame.with_columns((qx / (1 + qx / 2)).clip(upper_bound=1))  # deaths fall in mid-year
     faults.check(frame, qx > 1, "qx", "{qx:g} is above 1, the maximum")
@@ -140,12 +142,22 @@ def _checked(reader: TableReader, block: Block | None = None) -> _Part:
     cause = "{age} and over is one group, in which everyone dies at {age}"
     faults.doubt(frame, (pl.col("age_unit") == "open") & (age < _OLD_AGE) & (qx == 1), "age", cause)
     faults.raise_if_any()
-    if (
-        block
-        and frame.select(qx.filter(age >= 80).median() <= qx.filter(age.is_between(50, 70)).median()).item()
-    ):
-        raise InputError(f"{reader.name}: its figures do not rise with age, so they are not chances of dying")
     return _Part(frame.select("sex", "age", "qx", key=key or pl.lit(0, pl.Int64)), key, reader.name)
+
+
+def _refuse_other_figures(frame: pl.DataFrame, name: str, *, may_be_flat: bool) -> None:
+    """Survivors and chances of living fall at every age, and numbers of deaths fall after 90."""
+
+    def typical(first: int, last: int) -> pl.Expr:
+        return pl.col("qx").filter(pl.col("age").is_between(first, last)).median()
+
+    young, old = typical(50, 70), typical(80, OLDEST)
+    falls = (old < young if may_be_flat else old <= young) | (typical(98, 102) < typical(85, 90))
+    if frame.select(falls).item():
+        raise InputError(
+            f"{name}: its figures do not rise with age, so they are not chances of dying; "
+            f"in place of survivors or deaths, give {PLAIN_LAYOUT}"
+        )
 
 
 def _as_fractions(frame: pl.DataFrame, faults: Faults, in_title: int | None) -> pl.DataFrame:
