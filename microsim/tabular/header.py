@@ -165,7 +165,10 @@ def _nearest(column: Column, extra: Mapping[str, str]) -> str | None:
     # Statistical files run their words together, as in `nbenfele`. A hint is too vague for that.
     stems = tuple(name for name in _spellings(column) if len(name) >= _SHORTEST_STEM)
     for key, cell in extra.items():
-        if key.startswith(stems) or any(_shares_words(key, cell, spelling) for spelling in spellings):
+        is_one_word = cell.isalnum() and (cell.islower() or cell.isupper())
+        if (is_one_word and key.startswith(stems)) or any(
+            _shares_words(key, cell, spelling) for spelling in spellings
+        ):
             return cell
     return None
 

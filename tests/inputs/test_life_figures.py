@@ -38,3 +38,10 @@ def test_a_constant_chance_of_dying_is_read(tmp_path):
 def test_mx_is_a_death_rate(tmp_path):
     table = read_life_table(by_column(tmp_path, QX / (1 - QX / 2), "mx"), "reached")
     assert table.qx[0, 0, AGES] == pytest.approx(QX, abs=1e-8)
+
+
+@pytest.mark.filterwarnings("error::microsim.InputWarning")
+def test_other_figures_may_stand_beside(tmp_path):
+    rows = (f"{sex},{age},{qx},1" for sex in "FM" for age, qx in zip(AGES, QX, strict=True))
+    table = read_life_table(save(tmp_path, "\n".join(["sex,age,qx,Années vécues", *rows])), "reached")
+    assert table.qx[0, 0, AGES] == pytest.approx(QX)
