@@ -61,7 +61,7 @@ def in_euros(rows: pl.DataFrame, declared: Currency, faults: Faults) -> pl.DataF
 
 
 def doubt_displayed(rows: pl.DataFrame, declared: Currency, table: TableReader) -> None:
-    """A format is often put on a whole column, whatever its years hold, so it does not settle the currency."""
+    """A format often covers a whole column, whatever its years, so it does not settle the currency."""
     other = "francs" if declared == "euros" else "euros"
     if displayed := table.rows_displaying("earnings", CURRENCIES[other]):
         unmarked = pl.col("earnings_unit").is_null() & pl.col("currency").is_null()
