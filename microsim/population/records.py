@@ -86,6 +86,7 @@ def read_records(
     people = people.sort(pl.col("birth_date").dt.year(), "person_id").select(pl.exclude("row"), "row")
 
     table, is_relaxed = _open_careers(careers, people.height, person_table.faults)
+    statement.allow_notes(table)
     index = _PersonIndex(people, person_table.name)
     groups: dict[int, list[pl.DataFrame]] = defaultdict(list)
     for batch in table.batches():
@@ -95,6 +96,7 @@ def read_records(
         _check_career_rows(batch, table.faults, last_year)
         if person_table.faults.count:
             continue  # the careers of refused persons would all be reported as orphans
+        francs.doubt_displayed(batch, currency, table)
         batch = francs.in_euros(index.attach(batch, table.faults), currency, table.faults)
         for group, rows in _by_group(_settled(batch)):
             groups[group].append(rows)

@@ -12,7 +12,7 @@ import polars as pl
 
 from microsim.base.errors import InputError
 from microsim.tabular.columns import BOOLEANS, Column, fold_code
-from microsim.tabular.days import UNCERTAIN_DAY, parse_date
+from microsim.tabular.days import LATE_HOUR, UNCERTAIN_DAY, parse_date
 from microsim.tabular.faults import quoted
 from microsim.tabular.header import Cells, unit_of
 from microsim.tabular.identifiers import written_in_full
@@ -20,7 +20,7 @@ from microsim.tabular.numbers import NumberParser
 
 _BLANKS = " \t\r\n\0\xa0\u2009\u200b\u202f\u3000\ufeff"
 # As R, databases, SAS and Stata write an empty cell.
-_EMPTY_MARKS = ["", "NA", "<NA>", "N/A", "n/a", "NULL", "null", ".", *(f".{c}" for c in ascii_letters + "_")]
+EMPTY_MARKS = ["", "NA", "<NA>", "N/A", "n/a", "NULL", "null", ".", *(f".{c}" for c in ascii_letters + "_")]
 _LARGEST_EXACT_INTEGER = 2**53
 _YEARS = 1800, 2300
 _FRENCH_TIME = "Europe/Paris"
@@ -46,7 +46,7 @@ def tidy(cells: pl.Series, column: Column, name: str) -> pl.Series:
     if cells.dtype != pl.String:
         return cells
     cells = cells.str.strip_chars(_BLANKS)
-    empty = (cells == "") if column.kind in ("id", "text") else cells.is_in(_EMPTY_MARKS)
+    empty = (cells == "") if column.kind in ("id", "text") else cells.is_in(EMPTY_MARKS)
     return cells.set(empty.fill_null(False), None) if empty.any() else cells
 
 
@@ -175,7 +175,7 @@ class Converter:
         else:
             values = self._each_distinct(cells, partial(parse_date, month_only=self.column.kind == "month"))
             if cells.dtype == pl.String:
-                self._doubt_day(cells.str.contains(r"[ T:]2[0-3]:00(:00(\.0+)?)?$"))
+                self._doubt_day(cells.str.contains(LATE_HOUR))
         self._refuse(~values.dt.year().is_between(*_YEARS), f"is not between {_YEARS[0]} and {_YEARS[1]}")
         if self.column.kind == "month":
             hint = "; dates are read day first" if cells.dtype == pl.String else ""

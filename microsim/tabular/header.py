@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from functools import lru_cache
 from itertools import accumulate
@@ -19,6 +19,7 @@ MAX_COLUMNS = 5_000
 MAX_GRID_CELLS = 5_000_000
 
 _LIKENESS = 0.8
+_SHORTEST_STEM = 5
 _LONGEST_HEADER = 200
 
 
@@ -33,6 +34,8 @@ class Cells(NamedTuple):
     batches: Iterator[pl.DataFrame]  # `row` and those columns, under their declared names
     decimal_mark: str | None = "."  # how to read 1.234 or 1,234 when the column does not tell
     typed_numbers: bool = False  # 12.5 may come from a cell that held a number, so its point tells nothing
+    # Given a column and a sign, the rows where a sheet displays that sign though the cell does not hold it.
+    rows_displaying: Callable[[str, str], list[int]] = lambda column, sign: []
 
 
 class Grid(NamedTuple):
@@ -126,6 +129,8 @@ def match_columns(header: Sequence[str], columns: Sequence[Column], name: str) -
         if len(found) > 1:
             both = " and ".join(f"{at + 1} ({quoted(header[at])})" for at in found[:2])
             twice.append(f"{name}: columns {both} both give {column.name}; keep one")
+        if found and column.kind == "number" and re.search(r"[$£¥]", header[found[0]]):
+            raise InputError(f"{name}: column {quoted(header[found[0]])} is in another currency; give euros")
         if found:
             positions[column.name] = found[0]
 
@@ -157,15 +162,21 @@ def _nearest(column: Column, extra: Mapping[str, str]) -> str | None:
     for spelling in (_key(column.header or column.name), *spellings):
         if mistyped := get_close_matches(spelling, extra, n=1, cutoff=_LIKENESS):
             return extra[mistyped[0]]
-    return next(
-        (cell for key, cell in extra.items() if any(_shares_words(key, cell, s) for s in spellings)), None
-    )
+    # Statistical files run their words together, as in `nbenfele`. A hint is too vague for that.
+    stems = tuple(name for name in _spellings(column) if len(name) >= _SHORTEST_STEM)
+    for key, cell in extra.items():
+        is_one_word = cell.isalnum() and (cell.islower() or cell.isupper())
+        if (is_one_word and key.startswith(stems)) or any(
+            _shares_words(key, cell, spelling) for spelling in spellings
+        ):
+            return cell
+    return None
 
 
 def _shares_words(key: str, header: str, spelling: str) -> bool:
     """Whether a header is the name cut short (`date_liq`), or with words added (`poids_2012`)."""
     if spelling.startswith(key):
-        return len(key) >= max(5, len(spelling) / 3)
+        return len(key) >= max(_SHORTEST_STEM, len(spelling) / 3)
     if len(spelling) < 3 or spelling not in key:
         return False
     words = re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z\d])", header[:_LONGEST_HEADER])

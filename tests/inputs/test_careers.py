@@ -2,6 +2,7 @@
 
 import polars as pl
 import pytest
+import xlsxwriter
 
 from microsim.actuarial.cor import read_cor_paths
 from microsim.base.errors import InputError, InputWarning
@@ -146,6 +147,7 @@ def test_only_one_persons_statement_may_lack_an_identifier():
             ("csp_actuelle", "occupation"),
         ),
         *(("date_retraite", "claim_date"), ("kids", "children"), ("cs", "occupation")),
+        *(("NBENFELE", "children"), ("poidsfinal", "weight"), ("dt_liq", "claim_date")),
         *(("date_dece", "death_date"), ("autre_pension", "other_pensions")),
     ],
 )
@@ -175,3 +177,98 @@ def test_ordinary_extra_columns_draw_no_warning():
 def test_a_path_named_in_words(tmp_path):
     with pytest.warns(InputWarning, match="'Taux de cotisation' is ignored; did you mean t"):
         assert read_cor_paths(save(tmp_path, "année;a;Taux de cotisation\n2030;63;0,3")) == {"a": {2030: 63}}
+
+
+STATEMENT = """Relevé de carrière
+Année;Régime;Trimestres;Revenus
+2002;L'Assurance retraite;4*;15 000 € (1)
+Page 1/2
+Année;Régime;Trimestres;Revenus
+2003;Chômage;4 trim.;-
+Total tous régimes;;8 trim.;15 000 €
+* Revenu soumis à cotisations, depuis 2002
+1. En attente;;;
+"""
+
+
+@pytest.mark.parametrize("kind", [";", "\t", "xlsx"])
+def test_a_statement_with_its_totals_and_footnotes(tmp_path, kind):
+    rows = [line.split(";") for line in STATEMENT.splitlines()]
+    text = STATEMENT.replace(";", kind)
+    found, warnings = warned(save_workbook(tmp_path, a=rows) if kind == "xlsx" else save(tmp_path, text))
+    assert found.select("year", "earnings", "quarters").rows() == [(2002, 15_000, None), (2003, 0, 4)]
+    assert "row 4 (and 4 more): left out, as it is a total, a heading or a note" in warnings
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "2004 Cnav 4 trim. 9 000 €",
+        "deux mille;Cnav;4;9000",
+        ";Cnav;;",
+        ";;4;9000",
+        "TOTAL;2004;9000",
+        "2001;Cnav;4;9000 (F)",
+    ],
+)
+def test_a_damaged_record_is_not_taken_for_a_note(tmp_path, row):
+    with pytest.raises(InputError, match="row 10"):
+        read(save(tmp_path, STATEMENT + row))
+
+
+@pytest.mark.parametrize("header", ["devise", "Monnaie", "currency"])
+def test_a_column_gives_the_currency(header):
+    header = f"id;an;statut;salaire;trimestres;{header}"
+    rows = (
+        "1;1959;privé;655957;;F",
+        "1;1980;privé;6559,57;;FRF",
+        "1;2002;privé;1000;;EUR",
+        "1;2003;privé;1000;;NA",
+    )
+    found = read(careers(*rows, "1;2004;autre régime;1000;4;CHF", header=header))
+    assert found["earnings"].to_list() == pytest.approx([1000] * 5, rel=1e-12)
+    found, warnings = warned(careers("1;1980;privé;1000 €;;FRF", header=header))
+    assert found["earnings"][0] == 1000 and "says otherwise than the amount" in warnings
+    with pytest.raises(InputError, match="'CHF' is neither euros nor francs"):
+        read(careers("1;1980;privé;1000;;CHF", header=header))
+
+
+def test_a_header_in_another_currency():
+    with pytest.raises(InputError, match="in another currency"):
+        read(YEAR.rename({"salaire": "Salaire ($)"}))
+
+
+@pytest.mark.parametrize(
+    ("display", "declared"),
+    [
+        *((display, "francs") for display in ('#,##0\\ "€"', "#,##0.00\\ [$€-40C]", "0 €", "[$EUR]\\ 0")),
+        *((display, "euros") for display in ('#,##0" F"', "0\\ \\F", "0\\ [$FRF]")),
+    ],
+)
+def test_a_currency_that_only_a_format_displays(tmp_path, display, declared):
+    path = tmp_path / "careers.xlsx"
+    with xlsxwriter.Workbook(path) as book:
+        book.add_worksheet("notes")
+        sheet, sign = book.add_worksheet("data"), book.add_format({"num_format": display})
+        padded = book.add_format({"num_format": "#,##0\\ _€_F"})  # leaves room for a sign, and shows none
+        sheet.write_blank(0, 0, None, sign)
+        sheet.write_row(1, 2, [*YEAR.columns, "prime"])
+        for at, (year, format) in enumerate([(1980, padded), (1981, sign), (2005, sign)], 2):
+            sheet.write_row(at, 2, [1, year, "privé"])
+            sheet.write(at, 5, 9000, format)
+            sheet.write(at, 6, 100, sign)
+    found, warnings = warned(path, currency=declared)
+    assert found["earnings"][0] == found["earnings"][1]
+    assert "row 4, column salaire: displayed as" in warnings
+
+
+@pytest.mark.parametrize("zone", [" CET", " UTC", "Z", "+01:00", " 00:00:00 Europe/Paris"])
+def test_a_day_with_its_time_zone(zone):
+    person = PERSON.with_columns(naissance=pl.lit(f"1952-01-01{zone}"))
+    assert str(read_people(person, YEAR, "euros").persons["birth_date"][0]) == "1952-01-01"
+
+
+@pytest.mark.parametrize("instant", ["31/12/1951 11:00:00 PM", "19511231T230000", "1951-12-31 23:00:00,000"])
+def test_a_late_hour_however_it_is_written(instant):
+    _, warnings = warned(YEAR, persons=PERSON.with_columns(naissance=pl.lit(instant)))
+    assert "may be the next day's midnight" in warnings
