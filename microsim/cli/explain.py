@@ -26,7 +26,9 @@ def explain(
     currency: Annotated[
         Currency | None, typer.Option(help="With francs, earnings are in the currency of their year.")
     ] = None,
-    basic_only: Annotated[bool, typer.Option("--basic-only", help="Leave out Arrco and Agirc.")] = False,
+    basic_only: Annotated[
+        bool, typer.Option("--basic-only", help="Leave out the points schemes (Arrco and Agirc).")
+    ] = False,
     format: Annotated[
         Format, typer.Option(help="A page, the steps as CSV, or everything as JSON.")
     ] = Format.table,

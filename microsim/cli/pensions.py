@@ -23,7 +23,9 @@ def liquidate(
     persons: Annotated[Path, typer.Argument(help="A row for each person: CSV, Parquet or xlsx.")],
     careers: Annotated[Path, typer.Argument(help="A row for each person, year and status.")],
     law: Annotated[str, typer.Option(help="A legislation, or a reform's file.")] = "actual",
-    basic_only: Annotated[bool, typer.Option("--basic-only", help="Leave out Arrco and Agirc.")] = False,
+    basic_only: Annotated[
+        bool, typer.Option("--basic-only", help="Leave out the points schemes (Arrco and Agirc).")
+    ] = False,
     currency: CurrencyOption = Currency.euros,
     format: FormatOption = Format.table,
 ) -> None:

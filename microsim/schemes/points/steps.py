@@ -16,7 +16,7 @@ def steps(found: Findings, group: str) -> list[Step]:
     sheet = Sheet(found, group, first.claim)
     sheet.add(
         "claim_date",
-        "Pensions start",
+        "Pensions start" if len(members) > 1 else "Pension starts",
         first.claim,
         "date",
         when=not general.is_owed or first.claim != general.claim,
