@@ -1,4 +1,4 @@
-"""The four ways in which a function is compiled. None of them may allocate."""
+"""The three ways in which a function is compiled. None of them may allocate."""
 
 import logging
 from collections.abc import Callable
@@ -17,13 +17,8 @@ _ALWAYS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
 def rule(function: Function) -> Function:
-    """A small function: inlined into compiled callers, plain Python for others."""
+    """Inlined into compiled callers, plain Python for others."""
     return cast(Function, register_jitable(forceinline=True, **_ALWAYS)(function))
-
-
-def shared_rule(function: Function) -> Function:
-    """As `rule`, but compiled once and called, for a long function with several callers."""
-    return cast(Function, register_jitable(**_ALWAYS)(function))
 
 
 class _WithoutAliases(Compiler):

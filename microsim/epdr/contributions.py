@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 
 from microsim.base.arrays import Floats
-from microsim.compiled.jit import lanewise, rule, shared_rule
+from microsim.compiled.jit import lanewise, rule
 from microsim.compiled.records import Lanes, Records, Series, lanes_of
 from microsim.compiled.views import lane_of, series_of
 from microsim.law.calendar import FIRST_YEAR
@@ -44,7 +44,7 @@ def _share_worked(payer: Payer, year: int) -> float:
     return min(1.0, max(0.0, payer.stop - 12 * year) / covered)
 
 
-@shared_rule
+@rule
 def add_contributions(
     block: Block, law: Tables, accounts: Records[Accounts], payers: Payers, sums: Floats
 ) -> None:
@@ -92,7 +92,7 @@ def _add_lanes(paid: Floats, sums: Floats) -> None:
             sums[part] += paid[np.uint64(first + part)]
 
 
-@shared_rule
+@rule
 def contributions_value(
     block: Block, law: Tables, accounts: Records[Accounts], payers: Payers, factor: Floats, lane: int
 ) -> float:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from microsim.compiled.arithmetic import natural
-from microsim.compiled.jit import rule, shared_rule, stage
+from microsim.compiled.jit import rule, stage
 from microsim.compiled.records import Lanes, Records, dtype_of
 from microsim.compiled.views import lane_of, series_of
 from microsim.epdr.annuities import Annuities, Life
@@ -111,7 +111,7 @@ def _set_payers(block: Block, life: Life, payers: Payers) -> None:
             payer.weight[row] = weight * alive[FIRST_AGE + row]
 
 
-@shared_rule
+@rule
 def _value_block(
     block: Block,
     law: Tables,

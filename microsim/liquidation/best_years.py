@@ -10,7 +10,7 @@ import numpy as np
 
 from microsim.base.arrays import Floats, Integers
 from microsim.compiled.arithmetic import at_least, natural, reaches
-from microsim.compiled.jit import lanewise, rule, shared_rule
+from microsim.compiled.jit import lanewise, rule
 from microsim.compiled.records import Lanes, lanes_of
 from microsim.compiled.views import lane_of, series_of
 from microsim.law.calendar import FIRST_YEAR
@@ -37,7 +37,7 @@ class Tally(Lanes[Statement]):
 TALLY = lanes_of(Statement, LANES, shared=Tally)
 
 
-@shared_rule
+@rule
 def tally_years(block: Block, ledger: Ledger, law: Tables, tally: Tally) -> tuple[int, int]:
     """Count the scheme's quarters and revalue its wages. Return the span of years used."""
     first, years = first_year_of(block), series_of(law.general.years, (0,), FIRST_YEAR)
@@ -102,7 +102,7 @@ def _revalue_year(block: Block, tally: Tally, first: int, year: int, plafond: in
         tally.keys[row, lane] = np.int32((cents << KEY_BITS) + statement.year_quarters) * reaches(recorded, 1)
 
 
-@shared_rule
+@rule
 def keep_best_years(tally: Tally, first_row: int, end_row: int) -> None:
     """Sum each person's `best_years` highest wages, or all if fewer."""
     keys, rows = tally.keys[natural(first_row) :], end_row - first_row

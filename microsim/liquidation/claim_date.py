@@ -6,7 +6,7 @@ and the wish allow.
 
 from typing import NamedTuple
 
-from microsim.compiled.jit import rule, shared_rule
+from microsim.compiled.jit import rule
 from microsim.law.parameters import NEVER
 from microsim.schemes.civil_service.rights import Service, is_vested
 from microsim.schemes.claims import Claims, ends_in_civil_service, right_at, within_age_limit
@@ -26,7 +26,7 @@ class Wish(NamedTuple):
     general_month: int  # of a later claim in the régime général; 0 for none
 
 
-@shared_rule
+@rule
 def first_month(
     dossier: Dossier, service: Service, civil: bool, full_rate: bool, start: int, stop: int
 ) -> int:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from microsim.base.arrays import Integers
-from microsim.compiled.jit import rule, shared_rule, stage
+from microsim.compiled.jit import rule, stage
 from microsim.compiled.records import Records, Series
 from microsim.compiled.views import clear, lane_of, series_of
 from microsim.law.calendar import FIRST_YEAR
@@ -30,7 +30,7 @@ class Method(NamedTuple):
     age_months: int = 0
 
 
-@shared_rule
+@rule
 def liquidate_block(block: Block, law: Tables, method: Method, from_year: int, work: Workspace) -> None:
     """Fill `work.awards`. Totals before `from_year` are kept from the last law on this block."""
     ledger, tally, first = work.ledger[0], work.tally[0], first_year_of(block)

@@ -1,6 +1,6 @@
 """Running totals of quarters and points, a year at a time for a whole block."""
 
-from microsim.compiled.jit import lanewise, shared_rule
+from microsim.compiled.jit import lanewise, rule
 from microsim.compiled.records import Lanes, lanes_of
 from microsim.compiled.views import lane_of, series_of
 from microsim.law.calendar import FIRST_YEAR
@@ -31,7 +31,7 @@ LEDGER = lanes_of(Insurance, LANES, shared=Ledger)
 ACCOUNTS = lanes_of(Account, LANES, shared=Accounts)
 
 
-@shared_rule
+@rule
 def count_quarters(block: Block, law: Tables, ledger: Ledger, from_year: int) -> None:
     """Bring the totals up to date from `from_year` on. Those before a career's first year stay at zero."""
     first, years = first_year_of(block), series_of(law.general.years, (0,), FIRST_YEAR)
@@ -46,7 +46,7 @@ def count_quarters(block: Block, law: Tables, ledger: Ledger, from_year: int) ->
         _count_deemed(block, ledger, first, year)
 
 
-@shared_rule
+@rule
 def count_points(block: Block, law: Tables, scheme: int, accounts: Accounts, end_year: int) -> None:
     """Bring the totals up to date before `end_year`. `scheme` is a position among the points schemes."""
     first, years = first_year_of(block), series_of(law.points.years, (scheme,), FIRST_YEAR)

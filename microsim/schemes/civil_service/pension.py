@@ -1,6 +1,6 @@
 """The amount of a civil servant's pension, and the contributions that pay for it."""
 
-from microsim.compiled.jit import rule, shared_rule
+from microsim.compiled.jit import rule
 from microsim.population.career import MONTH_DAYS, QUARTER_DAYS, YEAR_DAYS
 from microsim.schemes.award import Award
 from microsim.schemes.civil_service.parameters import CivilRules, CivilYear
@@ -128,7 +128,7 @@ def _minimum_garanti(dossier: Dossier, rules: CivilRules, award: Award, service_
     return rounded(full * part_minimum_garanti(rules, quarters, award.required_quarters, conditional))
 
 
-@shared_rule
+@rule
 def set_civil_pension(dossier: Dossier, service: Service, close: int, claim: int, award: Award) -> None:
     """For a vested civil servant whose work stopped at `close`."""
     award.is_owed, award.close, award.claim = True, close, claim

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from microsim.compiled.jit import rule, shared_rule
+from microsim.compiled.jit import rule
 from microsim.law.parameters import NEVER
 from microsim.population.career import MONTH_DAYS, QUARTER_DAYS
 from microsim.schemes.civil_service.parameters import CivilRules
@@ -93,7 +93,7 @@ def is_vested(dossier: Dossier, service: Service, close: int) -> bool:
     return service.served and _served_enough(dossier, close)
 
 
-@shared_rule
+@rule
 def _served_enough(dossier: Dossier, close: int) -> bool:
     days = days_by(dossier.insurance.civil_days, dossier, close)
     needed = rules_at(dossier.civil, leaving_month(dossier, close)).duree_fidelite
@@ -112,7 +112,7 @@ def limite_age(rules: CivilRules, active: bool) -> int:
     return rules.limite_age_actif if active else rules.limite_age
 
 
-@shared_rule
+@rule
 def civil_standing(dossier: Dossier, service: Service, close: int, claim: int) -> CivilStanding:
     """The opening of rights (L24), the parameters it freezes (L13) and the décote (L14)."""
     rules, age = rules_at(dossier.civil, claim), claim - dossier.age_origin
