@@ -11,8 +11,8 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.process import Usage, microsim, python
+from microsim import Results
 
-SIZES = ("100000", "1000000", "10000000", "all")
 MEAN_CHANGE = "SELECT reform, cohort, sex, sum(weight * epdr_change) / sum(weight) FROM impacts GROUP BY ALL"
 
 
@@ -30,12 +30,10 @@ def start_up(folder: Path) -> None:
         print(f"{name}: {_usage(runs[1])}")
 
 
-def sizes(folder: Path) -> None:
-    from microsim import Results
-
+def _studies(folder: Path, *sizes: str) -> Path:
     microsim("run", "--people", 50_000, folder=folder)  # compiles
     results = folder / "results.duckdb"
-    for people in SIZES:
+    for people in sizes:
         results.unlink()
         used = python("-m", "benchmarks.stages", "--people", people, folder=folder)
         count = Results(results).sql("SELECT people FROM study").item()
@@ -43,6 +41,15 @@ def sizes(folder: Path) -> None:
         print(f"{count:,} people: {_usage(used)}, file of {results.stat().st_size / 1e9:.2f} GB")
         print(f"  {1e6 * used.seconds / count:.1f} microseconds a person")
         print("  CPU s: " + ", ".join(f"{name} {seconds:.1f}" for name, seconds in stages.items()))
+    return results
+
+
+def sizes(folder: Path) -> None:
+    _studies(folder, "100000", "1000000", "3000000")
+
+
+def everyone(folder: Path) -> None:
+    results = _studies(folder, "10000000", "all")
     start = time.perf_counter()
     Results(results).sql(MEAN_CHANGE)
     print(f"Mean change of EPDR by cohort and sex, in SQL, on that file: {time.perf_counter() - start:.2f} s")
@@ -72,7 +79,9 @@ def release(folder: Path) -> None:
 
 
 def main() -> None:
-    cases = {case.__name__: case for case in (start_up, sizes, in_memory, records, openfisca, release)}
+    cases = {
+        case.__name__: case for case in (start_up, sizes, everyone, in_memory, records, openfisca, release)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("case", nargs="*", help=f"any of {', '.join(cases)}; by default, all")
     chosen = parser.parse_args().case or list(cases)

@@ -24,7 +24,8 @@ def _idle_dates(reform: Reform) -> Iterator[tuple[str, str]]:
             reached |= needed and date == "effective" and date not in entries
             if changes and date in entries and not needed:
                 yield f"measure.{name}.{date}", "as each of its changes has its own"
-    if reform.effective and reform.measure and not reached:
+    has_changes = any(set(entries) - set(_DATES) for entries in reform.measure.values())
+    if reform.effective and has_changes and not reached:
         yield "effective", "as each change has its own"
 
 

@@ -9,13 +9,13 @@ import zlib
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future, wait
 from contextlib import contextmanager, suppress
-from typing import Generic, TypeVar
-
-from distributed import Client, KilledWorker
-from distributed.client import ClosedClientError
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 from microsim.base.errors import InputError
 from microsim.base.version import __version__
+
+if TYPE_CHECKING:  # Dask is an extra
+    from distributed import Client
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -29,6 +29,9 @@ _log = logging.getLogger(__name__)
 
 @contextmanager
 def connected(address: str, work: Callable[[Task], Result]) -> Iterator["Cluster[Task, Result]"]:
+    from distributed import Client, KilledWorker
+    from distributed.client import ClosedClientError
+
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -47,7 +50,7 @@ def connected(address: str, work: Callable[[Task], Result]) -> Iterator["Cluster
         _close(client)
 
 
-def _close(client: Client) -> None:
+def _close(client: "Client") -> None:
     """Closing cancels any attempt to reconnect, which Dask would log with a traceback."""
 
     def is_news(record: logging.LogRecord) -> bool:
@@ -65,7 +68,7 @@ def _close(client: Client) -> None:
 class Cluster(Generic[Task, Result]):
     """Runs `work`, which is sent once, on each task that is submitted."""
 
-    def __init__(self, client: Client, address: str, work: Callable[[Task], Result]) -> None:
+    def __init__(self, client: "Client", address: str, work: Callable[[Task], Result]) -> None:
         self._client, self._name = client, f"the Dask scheduler at {address}"
         self.threads = self._wait_for_threads()
         # A task's result is rebuilt if its worker dies; scattered data would be lost.
@@ -110,6 +113,8 @@ class Cluster(Generic[Task, Result]):
 
     def _count_threads(self) -> int | None:
         if self._client.status != "running":
+            from distributed.client import ClosedClientError
+
             raise ClosedClientError
         try:
             return sum(self._client.nthreads(callback_timeout=CONNECT_SECONDS).values())
