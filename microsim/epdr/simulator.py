@@ -100,7 +100,8 @@ class Simulator:
 
     def __init__(self, laws: Sequence[Law], basis: Basis) -> None:
         self.laws, self.basis, self.tables = laws, basis, compile_laws(laws, basis.assumptions)
-        self._survey_qx = basis.survey_qx
+        self._survey_qx = basis.survey_qx  # now, so that a faulty life table is refused before any work
+        self._indexes = indexes(self.tables)
         self._from_years: dict[tuple[int, int], int] = {}
         self._annuities: dict[tuple[int, int], Annuities] = {}
 
@@ -109,9 +110,7 @@ class Simulator:
         if table is None:
             basis, stratum = self.basis, (self.basis.cohorts.index(cohort), sex)
             risks, price_index = (basis.qx[stratum], self._survey_qx[stratum]), prices(basis.assumptions)
-            table = annuities(
-                indexes(self.tables), cohort, *risks, price_index, basis.valuation, basis.survey
-            )
+            table = annuities(self._indexes, cohort, *risks, price_index, basis.valuation, basis.survey)
             # Replaced, not changed, so that threads can share it. Segments come in order of stratum.
             self._annuities = dict([*self._annuities.items(), ((cohort, sex), table)][-_STRATA_CACHED:])
         return table
@@ -126,10 +125,8 @@ class Simulator:
         paid = np.zeros((len(runs), len(SCHEMES), N_AGES, PARTIAL_SUMS))
         outcomes["done"] = False
         program = self._program(runs, outcomes, segment.size)
-        table, output = (
-            self.annuities(segment.cohort, segment.sex),
-            Output(outcomes, by_scheme, Flows(starts, paid)),
-        )
+        table = self.annuities(segment.cohort, segment.sex)
+        output = Output(outcomes, by_scheme, Flows(starts, paid))
         run_blocks(segment.blocks, self.tables, table, program, work, np.zeros(1, PAYERS), output)
         valid = outcomes["done"][:, : segment.size].all(axis=0)
         if not valid.all():

@@ -1,6 +1,6 @@
 """The scratch memory of one thread, and one person's view of it and of the law."""
 
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,13 +18,9 @@ from microsim.population.blocks import LANES, Block, first_year_of
 from microsim.population.career import Career
 from microsim.schemes.award import AWARD, BASIC_SCHEMES, Award
 from microsim.schemes.catalogue import SCHEMES
-from microsim.schemes.common.parameters import Parameters, SchemeMonth
+from microsim.schemes.common.parameters import Month, Parameters, Rules, Year
 from microsim.schemes.dossier import Dossier, age_origin
 from microsim.schemes.tables import Tables
-
-Rules = TypeVar("Rules")
-Month = TypeVar("Month", bound=SchemeMonth)
-Year = TypeVar("Year")
 
 
 class Workspace(NamedTuple):

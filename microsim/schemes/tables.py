@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,7 +12,7 @@ from microsim.compiled.jit import rule
 from microsim.compiled.records import Records
 from microsim.law.economy import Assumptions
 from microsim.law.laws import Law
-from microsim.law.tables import Dated, Tabulator
+from microsim.law.tables import Dated, Month, Rules, Tabulator, Year
 from microsim.law.values import Change, values_of
 from microsim.schemes.award import CIVIL, GENERAL
 from microsim.schemes.catalogue import POINTS_SCHEMES, SCHEMES
@@ -25,10 +25,6 @@ from microsim.schemes.points.parameters import tabulate as tabulate_points
 from microsim.schemes.regime_general.coefficients import wage_coefficients
 from microsim.schemes.regime_general.parameters import GeneralTables
 from microsim.schemes.regime_general.parameters import tabulate as tabulate_general
-
-Rules = TypeVar("Rules")
-Month = TypeVar("Month")
-Year = TypeVar("Year")
 
 
 class Tables(NamedTuple):

@@ -94,8 +94,8 @@ def run(
         buffers.release()
         progress("Estimating regressions", done, population.size)
         summaries = tables.summaries(engine, totals)
+        lacking = population.lacking()
         for reform in study.reforms:
-            lacking = population.lacking()
             for message in idle_warnings(reform.law(), summaries, lacking, complementary=study.complementary):
                 warnings.warn(message, InputWarning, stacklevel=2)
         estimates = estimates_of(study, {key: pl.concat(samples.pop(key)) for key in list(samples)})
